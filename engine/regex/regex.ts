@@ -1,0 +1,28 @@
+import type { Bytes } from '../model/bytes.ts';
+
+/** Start and end offsets, two a group, from group 0; -1 for a group that took no part. */
+export type Offsets = readonly number[];
+
+/** `'limit'`: the step budget ran out, which nginx answers with 500. */
+export type MatchResult = Offsets | null | 'limit';
+
+export interface Regex {
+  readonly pattern: Bytes;
+  readonly caseless: boolean;
+  /** The number of capturing groups, without group 0. */
+  readonly groupCount: number;
+  readonly names: readonly (readonly [name: Bytes, group: number])[];
+  /** Names syntax that PCRE accepts and we can't run. Such a regex never matches, and callers must say so. */
+  readonly unsupported: string | undefined;
+  exec(subject: Bytes): MatchResult;
+}
+
+/** A pattern that PCRE refuses. */
+export class RegexError extends Error {
+  readonly offset: number;
+
+  constructor(message: string, offset: number) {
+    super(message);
+    this.offset = offset;
+  }
+}
