@@ -1,0 +1,42 @@
+/** Shortcuts that read the commonest patterns without parsing them: a config has thousands, and a request uses few. */
+
+import type { Bytes } from '../model/bytes.ts';
+import type { Outline } from './syntax.ts';
+
+// A round bracket never appears escaped or in a class here, so each `(` opens a group.
+const ESCAPE = String.raw`\\[^\w()]|\\[dDsSwW]`;
+const CLASS = String.raw`\[(?:\^|(?![\^.:=]))-?(?:a-z|A-Z|0-9|a-f|[^\\[\]()-]|${ESCAPE})+-?\]`;
+const ITEM = String.raw`[\^$|]|(?:[^\\^$|()[*+?{]|${ESCAPE}|${CLASS})(?:[*+?]\??|\{\d{1,3}\})?`;
+const GROUP = String.raw`\((?:\?:|\?P?<[A-Za-z_]\w{0,31}>)?(?:${ITEM})*\)[*+?]?`;
+const PLAIN = new RegExp(`^(?:${ITEM}|${GROUP})*$`);
+
+/** Too short to reach any of PCRE's limits. */
+const MAX_PLAIN_LENGTH = 1000;
+const NO_NAMES: Outline['names'] = [];
+
+/** The outline of a pattern that is surely valid; undefined if only the parser can tell. */
+export function outlineOfPlain(pattern: Bytes): Outline | undefined {
+  if (pattern.length > MAX_PLAIN_LENGTH || !PLAIN.test(pattern)) return undefined;
+  let groupCount = 0;
+  let names = NO_NAMES;
+  for (let at = pattern.indexOf('('); at >= 0; at = pattern.indexOf('(', at + 1)) {
+    if (pattern[at + 1] !== '?') groupCount++;
+    else if (pattern[at + 2] !== ':') {
+      const name = pattern.slice(pattern.indexOf('<', at) + 1, pattern.indexOf('>', at));
+      if (names === NO_NAMES) names = [[name, ++groupCount]];
+      else if (names.some(([other]) => other === name)) return undefined;
+      else names = [...names, [name, ++groupCount]];
+    }
+  }
+  return { groupCount, names, unsupported: undefined };
+}
+
+// The last byte is left out if a quantifier follows it, or something that may hide one.
+const ANCHORED_TEXT = /^\^((?:[^\\^$.()[*+?{]|\\\W)+)(?![*?{]|\\[EQ]|\(\?#)/;
+
+/** Text that every matching subject starts with; perhaps none. */
+export function requiredPrefix(pattern: Bytes, caseless: boolean): Bytes {
+  if (caseless || pattern.length > MAX_PLAIN_LENGTH || pattern.includes('|')) return '';
+  const text = ANCHORED_TEXT.exec(pattern)?.[1] ?? '';
+  return text.includes('\\') ? text.replace(/\\(.)/gs, '$1') : text;
+}
