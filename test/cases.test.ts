@@ -1,0 +1,27 @@
+import path from 'node:path';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { findCaseFiles, readCase } from './oracle/case-file.ts';
+import { compareWithProduct, formatDisagreements } from './oracle/compare.ts';
+import { CASES_FOLDER, readRecording, recordedVersions } from './oracle/recordings.ts';
+
+const caseFiles = findCaseFiles(CASES_FOLDER);
+
+test('there are cases, and each has recorded answers', () => {
+  assert.ok(caseFiles.length > 0);
+  assert.equal(
+    caseFiles.filter((file) => recordedVersions(file).length === 0),
+    [],
+  );
+});
+
+for (const file of caseFiles) {
+  for (const version of recordedVersions(file)) {
+    test(`${path.relative(CASES_FOLDER, file)} agrees with nginx ${version}`, () => {
+      const report = formatDisagreements(compareWithProduct(readCase(file), readRecording(file, version), version));
+      assert.ok(report === '', `\n${report}`);
+    });
+  }
+}
+
+test.run();

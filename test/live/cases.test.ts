@@ -1,0 +1,25 @@
+import path from 'node:path';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { askNginx, nginxVersion } from '../oracle/ask-nginx.ts';
+import { findCaseFiles, readCase } from '../oracle/case-file.ts';
+import { compareWithProduct, formatDisagreements } from '../oracle/compare.ts';
+import { CASES_FOLDER, recordedVersions } from '../oracle/recordings.ts';
+
+const version = nginxVersion();
+// A case with no recording for a release uses something that the release lacks.
+const caseFiles = findCaseFiles(CASES_FOLDER).filter((file) => recordedVersions(file).includes(version));
+
+test(`there are cases for nginx ${version}`, () => {
+  assert.ok(caseFiles.length > 0, 'record them: node --import tsx test/oracle/ask.ts --record test/cases');
+});
+
+for (const file of caseFiles) {
+  test(`${path.relative(CASES_FOLDER, file)} agrees with a live nginx ${version}`, async () => {
+    const subject = readCase(file);
+    const report = formatDisagreements(compareWithProduct(subject, await askNginx(subject, { twice: true }), version));
+    assert.ok(report === '', `\n${report}`);
+  });
+}
+
+test.run();

@@ -1,0 +1,97 @@
+import path from 'node:path';
+import { withoutContentLength, withoutTransport } from './answer.ts';
+import type { BackendCall, NginxAnswer, Pair } from './answer.ts';
+
+export interface Place {
+  readonly file?: string | null;
+  readonly line?: number | null;
+}
+
+type Upstream = Omit<BackendCall, 'peer'> & { readonly peers?: readonly string[]; readonly subrequest?: boolean };
+
+/** The part of the product's JSON outcome that nginx can confirm. */
+export interface Outcome {
+  readonly status: number;
+  readonly server?: Place | null;
+  readonly locations?: readonly ({ readonly modifier: string; readonly pattern: string } | null)[];
+  readonly file?: string | null;
+  readonly headers?: readonly Pair[];
+  readonly bodyBase64?: string;
+  readonly bodyTruncated?: boolean;
+  readonly upstreams?: readonly Upstream[];
+  readonly caveats?: readonly unknown[];
+}
+
+export interface Difference {
+  readonly field: string;
+  readonly nginx: unknown;
+  readonly trace: unknown;
+}
+
+export function placeName(place: Place | null | undefined): string | null {
+  return place?.file ? `${path.basename(place.file)}:${place.line}` : null;
+}
+
+/** null on nginx's side stands for any value. */
+function agrees(nginx: unknown, trace: unknown): boolean {
+  if (nginx === null) return true;
+  if (typeof nginx !== 'object' || typeof trace !== 'object' || trace === null) return nginx === trace;
+  const expected = Object.entries(nginx);
+  return (
+    expected.length === Object.keys(trace).length && expected.every(([key, value]) => agrees(value, Object(trace)[key]))
+  );
+}
+
+/** Order counts only among pairs of the same name. */
+function byName(pairs: readonly Pair[]): Pair[] {
+  const lowered = pairs.map(([name, value]): Pair => [name?.toLowerCase() ?? null, value]);
+  return lowered.sort(([a], [b]) => (a === b ? 0 : (a ?? '') < (b ?? '') ? -1 : 1));
+}
+
+function received({ protocol, method, target, headers = [], params = [] }: Omit<BackendCall, 'peer'>) {
+  return protocol === 'http'
+    ? { protocol, method, target, headers: headers && byName(withoutContentLength(headers)) }
+    : { protocol, params: params && byName(withoutTransport(params)) };
+}
+
+const fileName = (file: string | null | undefined) => file?.replace(/\/+/g, '/') ?? '(none)';
+
+/** Where the product's outcome departs from nginx's answer; empty if nowhere. */
+export function differences(answer: NginxAnswer, outcome: Outcome): Difference[] {
+  if (answer.fault) return [{ field: 'fault', nginx: answer.fault, trace: outcome.status }];
+  const calls = outcome.upstreams?.filter((call) => !call.subrequest);
+  const peers = answer.upstreams?.map((call) => call.peer) ?? null;
+  const body = Buffer.from(outcome.bodyBase64 ?? '', 'base64').toString('latin1');
+  const fields: Record<string, [nginx: unknown, trace: unknown]> = {
+    status: [answer.status, outcome.status],
+    server: [answer.server, placeName(outcome.server)],
+    locations: [
+      answer.locations,
+      outcome.locations?.map((location) => (location?.modifier === '=' ? '=' : '') + (location?.pattern ?? '')),
+    ],
+    file: [fileName(answer.file), fileName(outcome.file)],
+    headers: [
+      answer.headers && byName(withoutTransport(answer.headers)),
+      byName(withoutTransport(outcome.headers ?? [])),
+    ],
+    body: [outcome.bodyTruncated ? (answer.body?.slice(0, 64 * 1024) ?? null) : answer.body, body],
+    upstreams: [answer.upstreams?.map(received) ?? null, calls?.map(received)],
+    // nginx takes one peer of a group; the product names all that it might take.
+    peers: [
+      peers,
+      calls?.map((call, i) => {
+        const taken = peers?.[i];
+        return taken && call.peers?.some((peer) => peer.endsWith(taken)) ? taken : call.peers;
+      }),
+    ],
+  };
+  return Object.entries(fields)
+    .filter(([, [nginx, trace]]) => !agrees(nginx, trace))
+    .map(([field, [nginx, trace]]) => ({ field, nginx, trace }));
+}
+
+export function formatDifferences(found: readonly Difference[]): string {
+  const twoLines = ({ field, nginx, trace }: Difference) =>
+    `    ${field}: nginx ${JSON.stringify(nginx)}\n    ${' '.repeat(field.length)}  trace ${JSON.stringify(trace)}`;
+  return found.map(twoLines).join('\n');
+}

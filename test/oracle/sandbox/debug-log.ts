@@ -1,0 +1,99 @@
+// What a response doesn't show (the server, the locations, the file) is read from nginx's debug log.
+import fs from 'node:fs';
+import type { ServerLog } from './instrument.ts';
+import type { Jail } from './jail.ts';
+
+const ENTRY_START = /^\d{4}\/\d\d\/\d\d [\d:]+ \[\w+\] \d+#\d+: /m;
+/** Lines that can stand between a location's test and the verdict on it. */
+const BOOKKEEPING = /^(posix_memalign|malloc|free|http regex set)\b/;
+
+export interface Route {
+  readonly locations: (string | null)[];
+  readonly file: string | null;
+  readonly inSubrequest: boolean;
+}
+
+function follow(log: string, connection: string): Route {
+  const prefix = `*${connection} `;
+  const locations: (string | null)[] = [];
+  let inSubrequest = false;
+  let searching = false;
+  let mapped: string | null = null;
+  let file: string | null = null;
+  for (const entry of log.split(ENTRY_START)) {
+    if (!entry.startsWith(prefix)) continue;
+    const line = entry.slice(prefix.length, -1);
+    if (line.startsWith('http subrequest "')) inSubrequest = true;
+    else if (line.startsWith('http wake parent request')) inSubrequest = false;
+    if (inSubrequest || BOOKKEEPING.test(line)) continue;
+    const chosen = /^using (?:configuration "(.*)"$|location: (\S+))/s.exec(line);
+    if (chosen) locations.push(chosen[1] ?? chosen[2] ?? '');
+    // nginx doesn't log the name of an `internal` location that it refuses.
+    else if (searching && /^http finalize request: (404|500)/.test(line)) locations.push(null);
+    else if (line.startsWith('http filename: "')) mapped = line.slice('http filename: "'.length, -1);
+    else if (line.startsWith('http static fd')) file = mapped;
+    else if (line === 'http dir' || line.startsWith('http special response')) file = null;
+    searching = line.startsWith('test location: ') && !line.startsWith('test location: "@');
+  }
+  return { locations, file, inSubrequest };
+}
+
+/** The logs of all servers, since the current request began. */
+export class DebugLog {
+  readonly #logs: { readonly server: string; readonly descriptor: number; text: string }[];
+  readonly #chunk = Buffer.allocUnsafe(256 * 1024);
+
+  constructor(jail: Jail, logs: readonly ServerLog[]) {
+    this.#logs = logs.map(({ server, file }) => ({ server, descriptor: fs.openSync(jail.path(file), 'a+'), text: '' }));
+  }
+
+  /** Takes in what nginx has written since the last call. */
+  catchUp(): this {
+    for (const log of this.#logs) {
+      for (let size; (size = fs.readSync(log.descriptor, this.#chunk)) > 0;) {
+        log.text += this.#chunk.toString('latin1', 0, size);
+      }
+    }
+    return this;
+  }
+
+  beginRequest(): void {
+    for (const log of this.catchUp().#logs) log.text = '';
+  }
+
+  /** The client's is the first connection accepted; others are nginx calling itself. */
+  get #connection(): string | undefined {
+    const numbers = this.#logs.flatMap((log) => /\*(\d+) accept: /.exec(log.text)?.[1] ?? []);
+    return numbers.sort((a, b) => Number(a) - Number(b))[0];
+  }
+
+  #logWith(line: string) {
+    const marked = `*${this.#connection} ${line}`;
+    return this.#logs.find((log) => log.text.includes(marked));
+  }
+
+  get text(): string {
+    return Buffer.from(this.#logs.map((log) => log.text).join(''), 'latin1').toString();
+  }
+
+  get connectionIsOpen(): boolean {
+    return this.#connection !== undefined && !this.#logWith('close http connection');
+  }
+
+  get peerWasDisabled(): boolean {
+    return this.#logWith('upstream server temporarily disabled') !== undefined;
+  }
+
+  get server(): string | null {
+    return this.#logWith('rewrite phase')?.server ?? null;
+  }
+
+  get route(): Route {
+    const log = this.#logWith('rewrite phase')?.text ?? '';
+    return follow(Buffer.from(log, 'latin1').toString(), this.#connection ?? '');
+  }
+
+  close(): void {
+    for (const log of this.#logs) fs.closeSync(log.descriptor);
+  }
+}

@@ -1,0 +1,56 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Refusal } from '../answer.ts';
+import { CONFIG } from '../case-file.ts';
+import { SCRATCH } from './jail.ts';
+import type { Jail } from './jail.ts';
+
+const PID_FILE = `${SCRATCH}/pid`;
+const SETTINGS = `user root; daemon off; master_process off; pid ${PID_FILE}; error_log ${SCRATCH}/main.log;`;
+const START_LIMIT_MS = 60_000;
+
+function readRefusal(said: string): Refusal {
+  const [, message, file, line] = /\[emerg\] (?:\d+#\d+: )?(.*?)(?: in (\/\S+):(\d+))?$/ms.exec(said) ?? [];
+  if (message === undefined) throw new Error(`nginx ended without refusing the config: ${said}`);
+  return { message, at: file ? `${path.basename(file)}:${line}` : null };
+}
+
+export class NginxProcess {
+  readonly #jail: Jail;
+  #kill: (() => Promise<unknown>) | undefined;
+
+  constructor(jail: Jail) {
+    this.#jail = jail;
+  }
+
+  get running(): boolean {
+    return this.#kill !== undefined;
+  }
+
+  /** Gives nginx's reason if it won't start. */
+  async start(): Promise<Refusal | undefined> {
+    const pidFile = this.#jail.path(PID_FILE);
+    fs.rmSync(pidFile, { force: true });
+    const child = this.#jail.spawnNginx(['-c', CONFIG, '-e', 'stderr', '-g', SETTINGS]);
+    let said = '';
+    child.stderr?.on('data', (chunk: Buffer) => (said += chunk.toString()));
+    child.on('error', (error) => (said += error.message));
+    const closed = new Promise((resolve) => child.on('close', () => resolve((this.#kill = undefined))));
+    this.#kill = () => {
+      child.kill('SIGKILL');
+      return closed;
+    };
+    // nginx writes its pid once it listens.
+    const deadline = Date.now() + START_LIMIT_MS;
+    while (this.running && !fs.existsSync(pidFile)) {
+      if (Date.now() > deadline) throw new Error(`nginx neither started nor ended: ${said}`);
+      await sleep(1);
+    }
+    return this.running ? undefined : readRefusal(said);
+  }
+
+  async stop(): Promise<void> {
+    await this.#kill?.();
+  }
+}

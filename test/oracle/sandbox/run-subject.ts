@@ -1,0 +1,125 @@
+// One subject from start to end: lay it out, start nginx and the mocks, send each request.
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { steadyPart, withoutTransport } from '../answer.ts';
+import type { BackendCall, NginxAnswer, NginxReply } from '../answer.ts';
+import type { Question } from '../ask-nginx.ts';
+import { parseRequestLine, withDefaults } from '../request-line.ts';
+import type { FullRequest } from '../request-line.ts';
+import type { BackendReply } from './backend-protocols.ts';
+import { DebugLog } from './debug-log.ts';
+import { overrideFiles } from './file-overrides.ts';
+import { send } from './http-client.ts';
+import type { Response } from './http-client.ts';
+import { instrument } from './instrument.ts';
+import type { Jail } from './jail.ts';
+import { hostsFile, parseBackends, startBackends } from './mock-backends.ts';
+import { NginxProcess } from './nginx-process.ts';
+
+const PLAIN_REPLY: BackendReply = { status: '200', headers: ['Content-Type: text/html'], body: '' };
+const UNKNOWN = { status: null, server: null, locations: null, file: null, headers: null, body: null, upstreams: null };
+const CLOSE_LIMIT_MS = 2000;
+
+function firstReply(flags: FullRequest['flags']): BackendReply {
+  const headers = flags['upstream-header'] ?? [];
+  return {
+    status: flags['upstream-status'] ?? PLAIN_REPLY.status,
+    headers: headers.some((header) => /^content-type:/i.test(header)) ? headers : [...PLAIN_REPLY.headers, ...headers],
+    body: flags['upstream-body'] ?? '',
+  };
+}
+
+/** nginx's own error and listing pages, and compressed bodies, aren't compared. */
+function comparableBody({ headers, body }: Response): string | null {
+  const text = body.toString('latin1');
+  const isNginxPage = /<center>nginx[^<]*<\/center>|<title>Index of /.test(text);
+  return isNginxPage || headers.some(([name]) => /^content-encoding$/i.test(name)) ? null : text;
+}
+
+class Interview {
+  readonly #jail: Jail;
+  readonly #nginx: NginxProcess;
+  readonly #log: DebugLog;
+  #current: { readonly flags: FullRequest['flags']; readonly calls: BackendCall[] } | undefined;
+
+  constructor(jail: Jail, nginx: NginxProcess, log: DebugLog) {
+    this.#jail = jail;
+    this.#nginx = nginx;
+    this.#log = log;
+  }
+
+  respond(call: BackendCall): BackendReply | undefined {
+    if (!this.#current) return undefined;
+    const { flags, calls } = this.#current;
+    if (this.#log.catchUp().route.inSubrequest) return { ...PLAIN_REPLY, status: flags['auth-status'] ?? '200' };
+    if (flags['upstream-down']) return undefined;
+    return calls.push(call) === 1 ? firstReply(flags) : PLAIN_REPLY;
+  }
+
+  async ask(line: string): Promise<NginxAnswer> {
+    const request = withDefaults(parseRequestLine(line));
+    const refused = this.#nginx.running ? undefined : await this.#nginx.start();
+    if (refused) throw new Error(`nginx didn't start again: ${refused.message}`);
+    const calls: BackendCall[] = [];
+    this.#current = { flags: request.flags, calls };
+    const overrides = overrideFiles(this.#jail, request.flags);
+    const response = await this.#exchange(request).finally(() => overrides.undo());
+    // A fresh nginx forgets a failed peer, which would otherwise change later answers.
+    if (typeof response === 'string' || this.#log.peerWasDisabled) await this.#nginx.stop();
+    if (typeof response === 'string') return { request: line, fault: response, ...UNKNOWN };
+    // A TLS greeting on a plain port is a bad request to nginx, but the client learns nothing of its handling.
+    if (response.status === 0) {
+      return { request: line, ...UNKNOWN, status: 0, locations: [], headers: [], body: '', upstreams: [] };
+    }
+    const { locations, file } = this.#log.route;
+    return {
+      request: line,
+      status: response.status,
+      server: this.#log.server,
+      locations,
+      file,
+      headers: withoutTransport(response.headers),
+      body: file && overrides.invented.has(path.resolve('/', file)) ? null : comparableBody(response),
+      upstreams: request.flags['upstream-down'] ? null : calls,
+    };
+  }
+
+  async #exchange(request: FullRequest): Promise<Response | 'crash' | 'hang'> {
+    this.#log.beginRequest();
+    const response = await send(request);
+    if (!response) return 'hang';
+    // A crash closes the socket too, and a moment passes before the process is seen to be gone.
+    const deadline = Date.now() + CLOSE_LIMIT_MS;
+    while (this.#log.catchUp().connectionIsOpen && this.#nginx.running) {
+      if (Date.now() > deadline) return 'hang';
+      await sleep(1);
+    }
+    return this.#nginx.running ? response : 'crash';
+  }
+}
+
+export async function runSubject(jail: Jail, { subject, options }: Question): Promise<NginxReply> {
+  const { files, logs, backends } = instrument(subject.files);
+  const addresses = parseBackends(backends);
+  jail.fill(files.set('/etc/hosts', hostsFile(addresses)));
+  const nginx = new NginxProcess(jail);
+  const log = new DebugLog(jail, logs);
+  let stopBackends: (() => void) | undefined;
+  try {
+    const refused = await nginx.start();
+    if (refused) return { refused, answers: [] };
+    const interview = new Interview(jail, nginx, log);
+    stopBackends = await startBackends(jail, addresses, (call) => interview.respond(call));
+    const answers: NginxAnswer[] = [];
+    for (const line of subject.requests) {
+      const answer = await interview.ask(line);
+      if (options.debugLog) process.stderr.write(log.catchUp().text);
+      answers.push(options.twice ? steadyPart(answer, await interview.ask(line)) : answer);
+    }
+    return { answers };
+  } finally {
+    await nginx.stop();
+    stopBackends?.();
+    log.close();
+  }
+}
