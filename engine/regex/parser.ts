@@ -105,13 +105,15 @@ class Parser {
     if (min > MAX_NUMBER || (high && max > MAX_NUMBER)) scanner.fail('number too big in {} quantifier', scanner.at - 1);
     if (max < min) scanner.fail('numbers out of order in {} quantifier');
     if (body.kind === 'look' && max === Infinity) max = min + 1;
-    if (scanner.take('+')) return { kind: 'repeat', body, min, max, mode: 'possessive' };
+    this.skipIgnored();
+    const suffix = scanner.quoting ? undefined : scanner.match(/[+?]/y)?.[0];
+    if (suffix === '+') return { kind: 'repeat', body, min, max, mode: 'possessive' };
     return {
       kind: 'repeat',
       body,
       min,
       max,
-      mode: scanner.take('?') === scanner.has(Option.ungreedy) ? 'greedy' : 'lazy',
+      mode: (suffix === '?') === scanner.has(Option.ungreedy) ? 'greedy' : 'lazy',
     };
   }
 
