@@ -19,8 +19,8 @@ export type SubjectAnswer =
   | { readonly kind: 'none' }
   | { readonly kind: 'unknown' };
 
-/** About a fifth of a second. */
-const WORK_ALLOWANCE = 2_000_000;
+/** A few tenths of a second. */
+const WORK_ALLOWANCE = 1_000_000;
 /** Only syntax that terms approximate gives candidates that then fail. */
 const MAX_FAILED_CANDIDATES = 50;
 

@@ -9,7 +9,7 @@ import type { AnchorName } from './syntax.ts';
 /** PCRE's default. It counts the places it could come back to, afresh at each start offset. */
 const MATCH_LIMIT = 10_000_000;
 /** PCRE has no bound on a whole search; ours keeps one under a second. Scanning a byte costs 1. */
-const WORK_LIMIT = 240_000_000;
+const WORK_LIMIT = 180_000_000;
 const INSTRUCTION_COST = 4;
 const CALL_COST = 500;
 

@@ -3,15 +3,16 @@
 import type { Bytes } from '../model/bytes.ts';
 import type { Outline } from './syntax.ts';
 
-// A round bracket never appears escaped or in a class here, so each `(` opens a group.
+// A round bracket never appears escaped or in a class here, so each one is syntax.
 const ESCAPE = String.raw`\\[^\w()]|\\[dDsSwW]`;
 const CLASS = String.raw`\[(?:\^|(?![\^.:=]))-?(?:a-z|A-Z|0-9|a-f|[^\\[\]()-]|${ESCAPE})+-?\]`;
-const ITEM = String.raw`[\^$|]|(?:[^\\^$|()[*+?{]|${ESCAPE}|${CLASS})(?:[*+?]\??|\{\d{1,3}\})?`;
-const GROUP = String.raw`\((?:\?:|\?P?<[A-Za-z_]\w{0,31}>)?(?:${ITEM})*\)[*+?]?`;
-const PLAIN = new RegExp(`^(?:${ITEM}|${GROUP})*$`);
+const QUANTIFIER = String.raw`[*+?]\??|\{(?:\d{1,3},?|[0-2],[2-9]\d{0,2}|\d,[1-9]\d\d?)\}`;
+const ITEM = String.raw`[\^$|]|(?:[^\\^$|()[*+?{]|${ESCAPE}|${CLASS})(?:${QUANTIFIER})?`;
+const BRACKET = String.raw`\((?:\?[:=!]|\?i\)|\?P?<[A-Za-z_]\w{0,31}>)?|\)[*+?]?`;
+const PLAIN = new RegExp(`^(?:${ITEM}|${BRACKET})*$`);
 
-/** Too short to reach any of PCRE's limits. */
-const MAX_PLAIN_LENGTH = 1000;
+/** Too short to reach any of PCRE's limits, that of nesting included. */
+const MAX_PLAIN_LENGTH = 500;
 const NO_NAMES: Outline['names'] = [];
 
 /** The outline of a pattern that is surely valid; undefined if only the parser can tell. */
@@ -19,16 +20,20 @@ export function outlineOfPlain(pattern: Bytes): Outline | undefined {
   if (pattern.length > MAX_PLAIN_LENGTH || !PLAIN.test(pattern)) return undefined;
   let groupCount = 0;
   let names = NO_NAMES;
+  let closing = -1;
   for (let at = pattern.indexOf('('); at >= 0; at = pattern.indexOf('(', at + 1)) {
+    // Brackets balance if each nth closing one comes after the nth opening one, and none is left over.
+    closing = pattern.indexOf(')', closing + 1);
+    if (closing < at) return undefined;
     if (pattern[at + 1] !== '?') groupCount++;
-    else if (pattern[at + 2] !== ':') {
+    else if (pattern[at + 2] === '<' || pattern[at + 2] === 'P') {
       const name = pattern.slice(pattern.indexOf('<', at) + 1, pattern.indexOf('>', at));
       if (names === NO_NAMES) names = [[name, ++groupCount]];
       else if (names.some(([other]) => other === name)) return undefined;
       else names = [...names, [name, ++groupCount]];
     }
   }
-  return { groupCount, names, unsupported: undefined };
+  return pattern.includes(')', closing + 1) ? undefined : { groupCount, names, unsupported: undefined };
 }
 
 // The last byte is left out if a quantifier follows it, or something that may hide one.

@@ -190,7 +190,7 @@ class Assembler {
         this.emit(node.caseless ? Op.CaselessBackReference : Op.BackReference, { groups: node.reference.groups });
         break;
       case 'call':
-        this.emit(Op.Call, { group: node.reference.groups[0]! });
+        this.call(node.reference.groups[0]!);
         break;
       case 'conditional':
         this.conditional(node);
@@ -200,6 +200,13 @@ class Assembler {
 
   private fence(): number {
     return this.emit(Op.Fence, { slot: this.registerCount++ }).slot;
+  }
+
+  /** PCRE2 10.42 can backtrack into a call of a group, but not into a call of the whole pattern. */
+  private call(group: number): void {
+    const slot = group === 0 ? this.fence() : undefined;
+    this.emit(Op.Call, { group });
+    if (slot !== undefined) this.emit(Op.Cut, { slot });
   }
 
   private alternatives(branches: readonly Node[], stepsBack: readonly number[]): void {

@@ -95,7 +95,7 @@ export class TermBuilder {
   private repeat(repeat: Repeat, ifEmpty: Term, next: Term, bias: Bias): Term {
     const { terms } = this;
     const { body, min, max, mode } = repeat;
-    if (mode === 'possessive' && max > min && body.kind === 'byte' && max === Infinity) {
+    if (mode === 'possessive' && body.kind === 'byte' && max === Infinity) {
       const stop = terms.not(terms.step(body.set, terms.always));
       ifEmpty = terms.and([stop, ifEmpty]);
       next = terms.and([stop, next]);

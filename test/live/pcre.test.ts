@@ -13,6 +13,7 @@ interface Probe {
 }
 
 const BATCH = 2000;
+const CALL = /\(\?[R\d&]/;
 const UNOPTIMISED = ',no_start_optimize,no_auto_possess';
 
 function hex(bytes: string): string[] {
@@ -61,10 +62,14 @@ function difference({ pattern, caseless, subjects }: Probe, theirs: string[] | '
   if (regex instanceof RegexError) return theirs === 'refused' ? undefined : { pattern, ours: regex.message };
   if (regex.unsupported !== undefined) return undefined;
   if (theirs === 'refused') return { pattern, theirs };
+  // PCRE2 10.42 takes `(x|^){0}a` for anchored, and can leak captures from a call into such a group.
+  if (pattern.includes('){0}')) return undefined;
   // Twice, since a regex in steady use goes another way.
   for (const tier of ['new', 'used']) {
     for (const [index, text] of subjects.entries()) {
       const ours = printed(regex.exec(text), text);
+      // We can see that a subject is too short, say, where PCRE goes on into an endless recursion.
+      if (CALL.test(pattern) && ours === 'No match' && theirs[index] === 'limit') continue;
       if (ours !== theirs[index]) return { pattern, caseless, text, tier, ours, theirs: theirs[index] };
     }
     for (let count = 0; count < SEARCHES_BEFORE_NATIVE; count++) regex.exec(subjects[0] ?? '');

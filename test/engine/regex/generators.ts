@@ -83,7 +83,13 @@ export const tokenSoup = fc.oneof(
   fc
     .tuple(fc.constantFrom('[', '[', '[^', '(?xx)['), joined(fc.constantFrom(...CLASS_TOKENS), 0, 5))
     .map(([opening, members]) => `${opening}${members}]`),
-  joined(fc.constantFrom(...words(String.raw`^ $ a / \. \w ( ) (?<n> (?: | * + ? {2} [ ] [^ - a-z \E (?#)`)), 1, 8),
+  joined(
+    fc.constantFrom(
+      ...words(String.raw`^ $ a / \. \w ( ) (?<n> (?: (?! (?i) ) | * + ? {2} {1,3} {3,2} [ ] [^ - a-z \E (?#)`),
+    ),
+    1,
+    8,
+  ),
 );
 
 export const subject = fc.oneof(

@@ -45,6 +45,8 @@ const MATCHES: [pattern: string, subject: string, groups: (string | null)[] | nu
   [raw`^\R\n`, '\r\n', null],
   ['(?|(a)|(b))', 'b', ['b', 'b']],
   ['^(<)?a(?(1)>)$', '<a', null],
+  ['^(?1)c(a|ab)', 'abca', ['abca', 'a']],
+  ['(?(R)(?:a|ab)|(?R)c)', 'abc', null],
   ['<(?:[^<>]|(?R))*>', '<<a><b>', ['<a>']],
   [raw`(?(DEFINE)(?<n>\d+))(?&n)\.(?&n)`, '1.22', ['1.22', null]],
   [raw`\p{Lu}\P{L}`, 'a\xc91', ['\xc91']],
