@@ -1,7 +1,5 @@
 // The only place where the comparison with nginx touches the product.
 import fs from 'node:fs';
-import os from 'node:os';
-import path from 'node:path';
 import { openConfig } from '../../cli/open-config.ts';
 import { traceLine } from '../../cli/trace-line.ts';
 import { errorDocument } from '../../ui/json.ts';
@@ -9,6 +7,7 @@ import { CONFIG, layOut } from './case-file.ts';
 import type { Subject } from './case-file.ts';
 import type { Outcome, Place } from './differences.ts';
 import { formatRequestLine, parseRequestLine, withDefaults } from './request-line.ts';
+import { makeScratchFolder } from './scratch-folder.ts';
 
 export interface ProductError extends Place {
   readonly message: string;
@@ -32,7 +31,7 @@ function traceOne(opened: ReturnType<typeof openConfig>, line: string): ProductR
 
 /** nginx's stock includes are left off the disk: the product has its own tables for them. */
 export function askProduct({ files, requests }: Subject, nginxVersion: string): ProductReply {
-  const root = fs.mkdtempSync(path.join(os.tmpdir(), 'nginx-trace-case-'));
+  const root = makeScratchFolder('case');
   try {
     layOut(files, root);
     let opened: ReturnType<typeof openConfig>;

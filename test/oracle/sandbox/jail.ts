@@ -2,10 +2,10 @@
 import { execFileSync, spawn } from 'node:child_process';
 import type { ChildProcess } from 'node:child_process';
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { CONFIG_FOLDER, layOut, under } from '../case-file.ts';
 import type { Subject } from '../case-file.ts';
+import { makeScratchFolder } from '../scratch-folder.ts';
 
 const TOOLS = '/.tools';
 export const CERTIFICATE = `${TOOLS}/tls.pem`;
@@ -41,7 +41,7 @@ export class Jail {
     ['/dev/', ''],
     [`${SCRATCH}/`, ''],
   ]);
-  readonly #root = fs.mkdtempSync(path.join(os.tmpdir(), 'nginx-trace-jail-'));
+  readonly #root = makeScratchFolder('jail');
   readonly #loader: string;
   #nginx: ChildProcess | undefined;
 
