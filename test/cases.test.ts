@@ -1,8 +1,9 @@
 import path from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { assertAgreement } from './oracle/assert-agreement.ts';
 import { findCaseFiles, readCase } from './oracle/case-file.ts';
-import { compareWithProduct, formatDisagreements } from './oracle/compare.ts';
+import { compareWithProduct } from './oracle/compare.ts';
 import { CASES_FOLDER, readRecording, recordedVersions } from './oracle/recordings.ts';
 
 const caseFiles = findCaseFiles(CASES_FOLDER);
@@ -18,8 +19,7 @@ test('there are cases, and each has recorded answers', () => {
 for (const file of caseFiles) {
   for (const version of recordedVersions(file)) {
     test(`${path.relative(CASES_FOLDER, file)} agrees with nginx ${version}`, () => {
-      const report = formatDisagreements(compareWithProduct(readCase(file), readRecording(file, version), version));
-      assert.ok(report === '', `\n${report}`);
+      assertAgreement(compareWithProduct(readCase(file), readRecording(file, version), version));
     });
   }
 }

@@ -144,7 +144,8 @@ function backendAnswer(random: Random): Flags {
       ...random.maybe(0.2, `X-Accel-Redirect: ${accelTarget}${random.maybe(0.2, '?x=1', '%20', '/../y.txt').join('')}`),
       ...assorted,
     ],
-    'upstream-body': random.maybe(0.4, 'hello', 'да € ok')[0],
+    // A body with 204 or 304 breaks the protocol, and can leave nginx's client waiting.
+    'upstream-body': random.maybe(/^[23]04$/.test(status) ? 0 : 0.4, 'hello', 'да € ok')[0],
   };
 }
 

@@ -2,8 +2,9 @@ import path from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { askNginx, nginxVersion } from '../oracle/ask-nginx.ts';
+import { assertAgreement } from '../oracle/assert-agreement.ts';
 import { findCaseFiles, readCase } from '../oracle/case-file.ts';
-import { compareWithProduct, formatDisagreements } from '../oracle/compare.ts';
+import { compareWithProduct } from '../oracle/compare.ts';
 import { CASES_FOLDER, recordedVersions } from '../oracle/recordings.ts';
 
 const version = nginxVersion();
@@ -17,8 +18,7 @@ test(`there are cases for nginx ${version}`, () => {
 for (const file of caseFiles) {
   test(`${path.relative(CASES_FOLDER, file)} agrees with a live nginx ${version}`, async () => {
     const subject = readCase(file);
-    const report = formatDisagreements(compareWithProduct(subject, await askNginx(subject, { twice: true }), version));
-    assert.ok(report === '', `\n${report}`);
+    assertAgreement(compareWithProduct(subject, await askNginx(subject, { twice: true }), version));
   });
 }
 

@@ -5,7 +5,7 @@ import { generateCase } from '../generator/generate-case.ts';
 import { judge } from '../generator/judge.ts';
 import type { Verdict } from '../generator/judge.ts';
 import { nginxVersion } from '../oracle/ask-nginx.ts';
-import { formatDisagreements } from '../oracle/compare.ts';
+import { assertAgreement } from '../oracle/assert-agreement.ts';
 
 const SEEDS = 100;
 const version = nginxVersion();
@@ -15,11 +15,8 @@ for (let seed = 1; seed <= SEEDS; seed++) {
   test(`the case of seed ${seed} agrees with nginx ${version}`, async () => {
     const verdicts = await judge(generateCase(seed), version);
     seen.push(...verdicts);
-    const report = formatDisagreements(verdicts.filter(({ kind }) => kind === 'disagrees'));
-    assert.ok(
-      report === '',
-      `\n${report}To shrink it: node --import tsx test/generator/fuzz.ts --seed ${seed} --requests 1`,
-    );
+    const wrong = verdicts.filter(({ kind }) => kind === 'disagrees');
+    assertAgreement(wrong, `to shrink it: node --import tsx test/generator/fuzz.ts --seed ${seed} --requests 1`);
   });
 }
 
