@@ -1,0 +1,60 @@
+import type { Bytes } from '../../engine/model/bytes.ts';
+import { InputError } from '../../engine/model/errors.ts';
+import { errorDocument, jsonLine } from '../../ui/json.ts';
+import { errorReport } from '../../ui/report/error.ts';
+import { displayName, linesOf, STANDARD_INPUT } from '../input.ts';
+import type { Invocation } from '../invocation.ts';
+import { openAndAnnounce } from '../open-config.ts';
+import { lookOf, print, STDOUT } from '../output.ts';
+import { resultJson, resultText, traceAsAsked } from '../present.ts';
+import { isRequestLine, requestOnLine } from '../request-lines.ts';
+
+const LINES_AT_ONCE = 500;
+
+export function run(invocation: Invocation): number {
+  const [path = ''] = invocation.operands(1);
+  if (path === STANDARD_INPUT && invocation.value('config') === STANDARD_INPUT) {
+    throw new InputError("the config and the requests can't both come from standard input", {
+      hint: 'Put one of them in a file.',
+    });
+  }
+  const { exists = [], missing = [] } = invocation.fileOverrides();
+  const config = openAndAnnounce(invocation);
+  const look = lookOf(STDOUT);
+  const isJson = invocation.has('json');
+  const isVerbose = invocation.has('verbose');
+  let status = 0;
+
+  function answer(text: Bytes, line: number): string {
+    try {
+      const own = requestOnLine(text, { file: displayName(path), line });
+      const request = {
+        ...own,
+        exists: [...exists, ...(own.exists ?? [])],
+        missing: [...missing, ...(own.missing ?? [])],
+      };
+      const result = traceAsAsked(config, request, invocation);
+      if (isJson) return resultJson(config, result, invocation);
+      return isVerbose
+        ? `${resultText(config, result, look, 'verbose').join('\n')}\n`
+        : resultText(config, result, look, 'quiet')
+            .map((part) => part.trim())
+            .join('; ');
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      status = 2;
+      return isJson ? jsonLine(errorDocument(error)) : errorReport(error, look.paint).join('. ');
+    }
+  }
+
+  let line = 0;
+  for (const lines of linesOf(path)) {
+    const answers: string[] = [];
+    for (const text of lines) {
+      line++;
+      if (isRequestLine(text) && answers.push(answer(text, line)) >= LINES_AT_ONCE) print(answers.splice(0));
+    }
+    print(answers);
+  }
+  return status;
+}

@@ -1,0 +1,40 @@
+import { type Bytes, decode } from '../model/bytes.ts';
+import { InputError } from '../model/errors.ts';
+import type { Source } from '../model/source.ts';
+
+/** A node of the syntax tree. Its position is that of its first word. */
+export interface Directive extends Source {
+  readonly name: Bytes;
+  readonly args: readonly Bytes[];
+  readonly column: number;
+  /** The line of its `;` or `{`, which is where nginx reports an error. */
+  readonly endLine: number;
+  /** The line of its block's `}`, or `endLine`. */
+  closeLine: number;
+  /** What stands between its braces. */
+  readonly block: readonly Directive[] | undefined;
+  /** On an `include`, once it is read: the directives of its files. */
+  included?: readonly Directive[];
+  /** Stands in for the rest of a file that can't be parsed, so that errors come in nginx's order. */
+  readonly fault?: InputError;
+}
+
+export function errorAt(directive: Directive, message: Bytes, hint?: Bytes): InputError {
+  const { file, line, endLine, column } = directive;
+  const source = { file, line: endLine, column: line === endLine ? column : undefined };
+  return new InputError(decode(message), { source, hint: hint && decode(hint) });
+}
+
+export function refuse(directive: Directive, message: Bytes, hint?: Bytes): never {
+  throw errorAt(directive, message, hint);
+}
+
+/** A block's directives with each `include` replaced by what it brought. */
+export function withIncludes(block: readonly Directive[] = []): Directive[] {
+  return block.flatMap((directive) => (directive.included ? withIncludes(directive.included) : [directive]));
+}
+
+/** A directive on one line, without its block. */
+export function textOf({ name, args }: Directive): Bytes {
+  return [name, ...args.map((word) => (/^$|[\s;]/.test(word) ? `"${word}"` : word))].join(' ');
+}

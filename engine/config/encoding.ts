@@ -1,0 +1,39 @@
+import { type Bytes, encode, toOctets } from '../model/bytes.ts';
+import { InputError } from '../model/errors.ts';
+
+export interface Decoded {
+  readonly text: Bytes;
+  /** What nginx itself would stumble over. */
+  readonly mark?: 'a byte-order mark' | 'UTF-16 encoding';
+}
+
+function utf16Order(bytes: Bytes): 'utf-16le' | 'utf-16be' | undefined {
+  if (/^(?:\xff\xfe(?!\0\0)|(?:[\t-~]\0){4})/.test(bytes)) return 'utf-16le';
+  return /^(?:\xfe\xff|(?:\0[\t-~]){4})/.test(bytes) ? 'utf-16be' : undefined;
+}
+
+/** A file as an editor saved it, as the bytes its author meant. Latin-1 and CRLF need nothing: nginx takes them. */
+export function withoutEncodingMarks(bytes: Bytes): Decoded {
+  if (bytes.startsWith('\xef\xbb\xbf')) return { text: bytes.slice(3), mark: 'a byte-order mark' };
+  const order = utf16Order(bytes);
+  return order
+    ? { text: encode(new TextDecoder(order).decode(toOctets(bytes))), mark: 'UTF-16 encoding' }
+    : { text: bytes };
+}
+
+export function requireText(text: Bytes, file: string): void {
+  const nul = text.indexOf('\0');
+  if (nul >= 0) {
+    throw new InputError('this is a binary file, not a config: it holds a NUL byte', {
+      source: { file, line: text.slice(0, nul).split('\n').length },
+      hint: 'Check the path, or narrow the include pattern that brings it in. Save configs as UTF-8.',
+    });
+  }
+  const carriageReturn = text.includes('\n') ? -1 : text.indexOf('\r');
+  if (carriageReturn >= 0 && text.lastIndexOf('#', text.length - 2) >= 0) {
+    throw new InputError('the lines end in CR alone, so nginx reads all that follows a # as one comment', {
+      source: { file, line: 1 },
+      hint: 'Save the file with LF or CRLF line ends.',
+    });
+  }
+}

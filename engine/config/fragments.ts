@@ -1,0 +1,41 @@
+import { type Context, officialForms } from './catalog.ts';
+import type { Directive } from './directive.ts';
+
+/** What a file holds: a whole `nginx.conf`, the inside of `http`, or the inside of a `server`. */
+export type ConfigShape = 'whole' | 'http' | 'server';
+
+function allows(directive: Directive, context: Context): boolean {
+  return officialForms(directive.name).some(({ contexts }) => contexts.includes(context));
+}
+
+const belongsOnTop = (directive: Directive): boolean => allows(directive, 'm') && !allows(directive, 'h');
+const needsServer = (directive: Directive): boolean =>
+  !allows(directive, 'h') && (allows(directive, 's') || allows(directive, 'l'));
+
+/** `topLevel` are a file's outermost directives, with those of its includes. */
+export function shapeOf(topLevel: readonly Directive[]): ConfigShape {
+  if (topLevel.some(({ name }) => name === 'http' || name === 'events')) return 'whole';
+  if (topLevel.some(({ name, block }) => name === 'server' && block)) return 'http';
+  if (topLevel.some(needsServer)) return 'server';
+  return topLevel.some(belongsOnTop) ? 'whole' : 'server';
+}
+
+function wrapper(name: string, args: readonly string[], block: readonly Directive[], file: string): Directive {
+  const line = block.find((directive) => directive.file === file)?.line ?? 1;
+  const closeLine = block.findLast((directive) => directive.file === file)?.closeLine ?? line;
+  return { name, args, file, line, column: 1, endLine: line, closeLine, block };
+}
+
+/** Puts around a fragment the blocks that nginx would find around it. */
+export function completeFragment(topLevel: readonly Directive[], shape: 'http' | 'server', file: string): Directive[] {
+  const top = topLevel.filter(belongsOnTop);
+  const inside = topLevel.filter((directive) => !belongsOnTop(directive));
+  if (shape === 'http') return [...top, wrapper('http', [], inside, file)];
+
+  const contextOf = (directive: Directive): Context =>
+    (['s', 'h', 'l'] as const).find((context) => allows(directive, context)) ?? 's';
+  const within = (context: Context): Directive[] => inside.filter((directive) => contextOf(directive) === context);
+  const location = within('l').length > 0 ? [wrapper('location', ['/'], within('l'), file)] : [];
+  const server = wrapper('server', [], [...within('s'), ...location], file);
+  return [...top, wrapper('http', [], [...within('h'), server], file)];
+}

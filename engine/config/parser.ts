@@ -1,0 +1,200 @@
+import { type Bytes, decode } from '../model/bytes.ts';
+import { InputError } from '../model/errors.ts';
+import { LIMITS, overLimit } from '../model/limits.ts';
+import type { Source } from '../model/source.ts';
+import type { Directive } from './directive.ts';
+import { luaBlockEnd } from './lua.ts';
+
+const [TAB, LF, CR, SPACE, DOUBLE, HASH, DOLLAR, SINGLE] = [9, 10, 13, 32, 34, 35, 36, 39];
+const [CLOSE_PAREN, SEMICOLON, BACKSLASH, OPEN, CLOSE] = [41, 59, 92, 123, 125];
+/** nginx reads a config through a buffer of this size, and a word or comment must fit in it. */
+const BUFFER = 4096;
+const ESCAPES: Readonly<Record<string, string>> = { t: '\t', r: '\r', n: '\n' };
+
+/** What all the files of one config have used up. */
+export interface ParseBudget {
+  directives: number;
+  words: number;
+}
+
+function unescapeWord(word: Bytes): Bytes {
+  return word.replace(/\\(["'\\trn])/g, (_, letter: string) => ESCAPES[letter] ?? letter);
+}
+
+class Parser {
+  private at = 0;
+  private line = 1;
+  private lineStart = 0;
+
+  constructor(
+    private readonly text: Bytes,
+    private readonly file: string,
+    private readonly budget: ParseBudget,
+  ) {}
+
+  private here(): Source {
+    return { file: this.file, line: this.line, column: this.at - this.lineStart + 1 };
+  }
+
+  private fail(message: Bytes, hint: string, source: Source = this.here()): never {
+    throw new InputError(decode(message), { source, hint });
+  }
+
+  /** Moves to `end`, counting the lines on the way. */
+  private advanceTo(end: number): void {
+    for (let at = this.at; at < end; at++) {
+      if (this.text.charCodeAt(at) !== LF) continue;
+      this.line++;
+      this.lineStart = at + 1;
+    }
+    this.at = end;
+  }
+
+  /** Skips blanks and comments, and returns the next character's code: NaN at the end. */
+  private peek(): number {
+    const { text } = this;
+    for (let at = this.at; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code === SPACE || code === TAB || code === CR) continue;
+      if (code === LF) {
+        this.line++;
+        this.lineStart = at + 1;
+        continue;
+      }
+      this.at = at;
+      if (at - this.lineStart > LIMITS.lineLength.most) throw overLimit('lineLength', this.here());
+      if (code !== HASH) return code;
+      const end = text.indexOf('\n', at);
+      at = (end < 0 ? text.length : end) - 1;
+      if (at - this.at >= BUFFER - 1) this.fail('too long comment', 'nginx reads at most 4,095 bytes. Split the line.');
+    }
+    this.at = text.length;
+    return NaN;
+  }
+
+  private bareWord(): Bytes {
+    const { text, at: start } = this;
+    const last = Math.min(text.length, start + BUFFER);
+    let escaped = false;
+    let at = start;
+    for (; at < last; at++) {
+      const code = text.charCodeAt(at);
+      if (code <= SPACE) {
+        if (code === SPACE || code === LF || code === TAB || code === CR) break;
+      } else if (code === SEMICOLON || code === OPEN) break;
+      else if (code === DOLLAR) while (text.charCodeAt(at + 1) === OPEN) at++;
+      else if (code === BACKSLASH) {
+        escaped = true;
+        at++;
+      }
+    }
+    if (at - start >= BUFFER) {
+      this.fail(`too long parameter "${text.slice(start, start + 10)}..."`, 'nginx reads at most 4,095 bytes a word.');
+    }
+    if (escaped) this.advanceTo(at);
+    else this.at = at;
+    return escaped ? unescapeWord(text.slice(start, at)) : text.slice(start, at);
+  }
+
+  private quotedWord(quote: number): Bytes {
+    const { text } = this;
+    const start = this.at + 1;
+    const last = Math.min(text.length, start + BUFFER);
+    let isPlain = true;
+    let end = start;
+    for (let code; end < last && (code = text.charCodeAt(end)) !== quote; end++) {
+      if (code === BACKSLASH) end++;
+      if (code === BACKSLASH || code === LF) isPlain = false;
+    }
+    if (end - start >= BUFFER - 1) {
+      this.fail('too long parameter', 'A closing quote is probably missing; nginx reads at most 4,094 bytes a word.');
+    }
+    const opened = this.line;
+    if (isPlain) this.at = end + 1;
+    else this.advanceTo(Math.min(end + 1, text.length));
+    if (end >= text.length) this.fail('unexpected end of file', `The quote opened on line ${opened} is never closed.`);
+    const next = text.charCodeAt(this.at);
+    const isBlank = next === SPACE || next === LF || next === TAB || next === CR || this.at === text.length;
+    if (!isBlank && next !== SEMICOLON && next !== OPEN && next !== CLOSE_PAREN) {
+      const cause = opened < this.line ? `Is the quote opened on line ${opened} closed where it should be?` : '';
+      this.fail(`unexpected "${text[this.at]}"`, cause || 'A space or ";" must follow a closing quote.');
+    }
+    return isPlain ? text.slice(start, end) : unescapeWord(text.slice(start, end));
+  }
+
+  private word(code: number): Bytes {
+    if (++this.budget.words > LIMITS.words.most) throw overLimit('words', this.here());
+    return code === DOUBLE || code === SINGLE ? this.quotedWord(code) : this.bareWord();
+  }
+
+  private skipLua(opener: Directive): void {
+    const end = luaBlockEnd(this.text, this.at);
+    if (end < 0) this.fail('unexpected end of file in Lua code', 'This block is never closed.', opener);
+    this.advanceTo(end);
+  }
+
+  private directive(first: number, siblings: Directive[], depth: number): void {
+    const { line, file } = this;
+    const column = this.at - this.lineStart + 1;
+    if (++this.budget.directives > LIMITS.directives.most) throw overLimit('directives', this.here());
+    const name = this.word(first);
+    const words: Bytes[] = [];
+    let code = this.peek();
+    for (; code !== SEMICOLON && code !== OPEN; code = this.peek()) {
+      if (code === CLOSE || Number.isNaN(code)) {
+        const found = code === CLOSE ? '"}"' : 'end of file, expecting ";" or "}"';
+        this.fail(`unexpected ${found}`, `Is a ";" missing after "${decode(name)}" on line ${line}?`);
+      }
+      words.push(this.word(code));
+    }
+    this.at++;
+    const block: Directive[] | undefined = code === OPEN ? [] : undefined;
+    // The copy has no spare capacity, which matters in a config of a million words.
+    const node = { name, args: words.slice(), file, line, column, endLine: this.line, closeLine: this.line, block };
+    siblings.push(node);
+    if (block) this.block(block, node, depth + 1);
+  }
+
+  block(directives: Directive[], opener: Directive | undefined, depth: number): void {
+    try {
+      if (depth > LIMITS.blockDepth.most) throw overLimit('blockDepth', opener);
+      if (opener?.name.endsWith('_lua_block')) this.skipLua(opener);
+      let code = this.peek();
+      for (; code !== CLOSE && !Number.isNaN(code); code = this.peek()) {
+        if (code === SEMICOLON || code === OPEN) {
+          this.fail(`unexpected "${this.text[this.at]}"`, 'A directive must start with its name.');
+        }
+        this.directive(code, directives, depth);
+      }
+      if (code === CLOSE && !opener) this.fail('unexpected "}"', 'There is one "}" too many, here or above.');
+      if (code !== CLOSE && opener) {
+        const hint = `The "${decode(opener.name)}" block of line ${opener.line}, or one inside it, is never closed.`;
+        this.fail('unexpected end of file, expecting "}"', hint);
+      }
+      if (opener) opener.closeLine = this.line;
+      this.at++;
+    } catch (fault) {
+      if (!(fault instanceof InputError)) throw fault;
+      const { file, line } = this;
+      directives.push({
+        name: '',
+        args: [],
+        file,
+        line,
+        column: 1,
+        endLine: line,
+        closeLine: line,
+        block: undefined,
+        fault,
+      });
+      this.at = this.text.length;
+    }
+  }
+}
+
+/** Never throws for bad syntax: the tree ends in a node with a `fault`. */
+export function parseConfig(text: Bytes, file: string, budget: ParseBudget = { directives: 0, words: 0 }): Directive[] {
+  const directives: Directive[] = [];
+  new Parser(text, file, budget).block(directives, undefined, 0);
+  return directives;
+}

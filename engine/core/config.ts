@@ -1,0 +1,56 @@
+import type { Directive } from '../config/directive.ts';
+import type { ConfigShape } from '../config/fragments.ts';
+import type { Bytes } from '../model/bytes.ts';
+import type { FileSystem } from '../model/files.ts';
+import type { Note } from '../model/source.ts';
+import type { NginxVersion } from '../model/versions.ts';
+import type { NameTable } from './name-table.ts';
+import type { Scope, Server, ServerName } from './scope.ts';
+import type { Variable } from './variables.ts';
+
+/** An address and port, with every server that listens there. */
+export interface Listener {
+  /** As nginx writes it; `0.0.0.0` and `::` are the wildcards. */
+  readonly address: Bytes;
+  readonly port: number;
+  /** `*:80`, `[::]:443`, `127.0.0.1:8080`. */
+  readonly label: Bytes;
+  /** Each server with its `listen` line, or with its own line if it has none. In the order written. */
+  readonly servers: Map<Server, Directive>;
+  defaultServer: Server;
+  /** The `listen ... default_server`; without one, the first server is the default. */
+  declaredDefault: Directive | undefined;
+  tls: boolean;
+  http2: boolean;
+  proxyProtocol: boolean;
+  /** `ipv6only=off`: it takes IPv4 too. */
+  dualStack: boolean;
+  hasSocketOptions: boolean;
+  readonly names: NameTable<ServerName>;
+  readonly regexNames: ServerName[];
+  /** Names that an earlier server already has, which nginx ignores. */
+  readonly duplicates: Set<ServerName>;
+}
+
+/** A loaded config. Nothing changes it once `loadConfig` returns. */
+export interface Config {
+  readonly mainFile: string;
+  readonly shape: ConfigShape;
+  readonly version: NginxVersion;
+  /** Where a relative `root` starts. */
+  readonly prefix: Bytes;
+  /** The server's disk, as far as we can see it. */
+  readonly files: FileSystem;
+  readonly http: Scope;
+  readonly servers: readonly Server[];
+  /** By port. */
+  readonly listeners: ReadonlyMap<number, readonly Listener[]>;
+  readonly variables: ReadonlyMap<Bytes, Variable>;
+  readonly warnings: readonly Note[];
+  /** Whether any block has something that gives a caveat. */
+  readonly hasUnmodelled: boolean;
+  /** Every file read, by its name in positions. */
+  readonly fileNames: readonly string[];
+  /** A file's lines as text to show, with secrets hidden. */
+  linesOf(file: string): readonly string[] | undefined;
+}

@@ -1,0 +1,221 @@
+import { type Bytes, decode, lower } from '../model/bytes.ts';
+import { folderOf } from '../model/files.ts';
+import { LIMITS, overLimit } from '../model/limits.ts';
+import type { FileProbe } from '../model/outcome.ts';
+import type { Header } from '../model/request.ts';
+import { samePlace, type Source } from '../model/source.ts';
+import type { RefusalReason, RegexRun } from '../model/step.ts';
+import type { Offsets, Regex } from '../regex/index.ts';
+import { withQuery } from '../request/escape.ts';
+import { extensionOf } from '../request/target.ts';
+import type { Config } from './config.ts';
+import type { Connection } from './connection.ts';
+import { overridden } from './disk.ts';
+import { Recorder, type StepState } from './recorder.ts';
+import { Response } from './response.ts';
+import type { Location, Scope, Server } from './scope.ts';
+import type { Variable } from './variables.ts';
+import { Abort, type Verdict } from './verdict.ts';
+
+export const MAX_REDIRECTS = 10;
+/** nginx's own guard against variables that refer to each other. */
+const MAX_VARIABLE_DEPTH = 100;
+const ALWAYS_SHOWN = ['uri', 'args', 'request_uri', 'request_method', 'host', 'remote_addr'];
+
+export type ContentHandler = (exchange: Exchange) => Verdict;
+
+/** What the last backend did, for the `$upstream_*` and `$proxy_*` variables. */
+export interface BackendState {
+  headers: readonly Header[];
+  /** The statuses and addresses of every backend so far, as nginx lists them. */
+  statuses: Bytes;
+  addresses: Bytes | undefined;
+}
+
+/** One request or subrequest on its way through the phases: nginx's `ngx_http_request_t`. */
+export class Exchange {
+  readonly config: Config;
+  readonly steps: Recorder | undefined;
+  readonly response = new Response();
+  readonly locations: (Location | null)[] = [];
+  /** The block whose settings are in force. */
+  scope: Scope;
+  handler: ContentHandler | undefined = undefined;
+
+  method: Bytes = '';
+  uri: Bytes = '';
+  args: Bytes = '';
+  hadEscape = false;
+  hadPlus = false;
+  /** The URI is still the one that the client sent, so a backend can get it undecoded. */
+  isUriAsSent = false;
+  /** A rewrite asks for a new location search. */
+  isUriChanged = false;
+  /** False once `break` has kept a rewritten URI in a location that it may not fit. */
+  fitsLocation = true;
+  isInternal = false;
+  /** After `try_files` under a regex `alias`, the URI goes after the alias. */
+  addsUriToAlias = false;
+  redirects = 0;
+  /** The status that replaces the handler's, once an error is being answered. */
+  errorStatus = 0;
+  isInErrorPage = false;
+
+  /** Counts regex matches, so that a caller can tell whether the captures were replaced. */
+  matches = 0;
+  private captured: Offsets | null = null;
+  private subject: Bytes = '';
+  backend: BackendState | undefined = undefined;
+  /** What modules remember until the next internal redirect. */
+  proxy: { readonly host: Bytes; readonly port: Bytes } | undefined = undefined;
+  script: { readonly name: Bytes; readonly pathInfo: Bytes } | undefined = undefined;
+
+  constructor(
+    readonly shared: Connection,
+    public server: Server,
+    readonly isSubrequest: boolean,
+  ) {
+    this.config = shared.config;
+    this.scope = server;
+    this.steps = shared.recording && new Recorder(shared.recording, isSubrequest, () => this.state());
+  }
+
+  get extension(): Bytes {
+    return lower(extensionOf(this.uri));
+  }
+
+  caveat(message: Bytes, source: Source | undefined): void {
+    const { caveats } = this.shared;
+    const text = decode(message);
+    if (caveats.length >= 100 || caveats.some((known) => known.message === text && samePlace(known.source, source)))
+      return;
+    caveats.push({ message: text, source });
+  }
+
+  /** Records why nginx turns the request away, and gives the status. */
+  refuse(status: number, reason: RefusalReason, source: Source | undefined, detail: Bytes = ''): number {
+    this.steps?.add({ kind: 'refusal', source, status, reason, detail });
+    return status;
+  }
+
+  /** Runs a regex and leaves the captures alone. Throws when nginx would answer 500. */
+  test(regex: Regex, subject: Bytes, at: Source): Offsets | null {
+    if (regex.unsupported)
+      this.caveat(`this regex uses ${regex.unsupported}, which isn't supported; taken as no match`, at);
+    const result = regex.exec(subject);
+    if (result !== 'limit') return result;
+    if (++this.shared.runawayRegexes > LIMITS.runawayRegexes.most) throw overLimit('runawayRegexes', at);
+    throw new Abort('regex-limit', at, regex.pattern);
+  }
+
+  /** Runs a regex. A match replaces `$1` to `$9`, even one without groups, and sets the named captures. */
+  match(regex: Regex, subject: Bytes, at: Source): Offsets | null {
+    const offsets = this.test(regex, subject, at);
+    if (offsets === null) return null;
+    this.matches++;
+    this.captured = offsets;
+    this.subject = subject;
+    for (const [name, group] of regex.names) this.assign(this.config.variables.get(lower(name))!, this.capture(group));
+    return offsets;
+  }
+
+  capture(group: number): Bytes {
+    const start = this.captured?.[2 * group] ?? -1;
+    return start < 0 ? '' : this.subject.slice(start, this.captured![2 * group + 1]);
+  }
+
+  clearCaptures(): void {
+    this.captured = null;
+  }
+
+  assign(variable: Variable, value: Bytes | undefined): void {
+    (this.shared.values ??= new Map()).set(variable, value);
+    this.shared.lookedUpAt?.delete(variable);
+  }
+
+  read(variable: Variable, at: Source): Bytes | undefined {
+    const value = this.shared.values?.has(variable) ? this.recall(variable, at) : this.compute(variable, at);
+    this.steps?.lastRead.set(variable.name, value ?? '');
+    return value;
+  }
+
+  private recall(variable: Variable, at: Source): Bytes | undefined {
+    const { values, lookedUpAt } = this.shared;
+    const value = values!.get(variable);
+    const input = lookedUpAt?.get(variable);
+    if (input !== undefined && input !== withQuery(this.uri, this.args)) {
+      lookedUpAt!.delete(variable);
+      const { name } = variable;
+      this.steps?.add({
+        kind: 'variable',
+        source: at,
+        name,
+        value: value ?? '',
+        by: 'cache',
+        input,
+        key: undefined,
+        regex: undefined,
+      });
+    }
+    return value;
+  }
+
+  private compute(variable: Variable, at: Source): Bytes | undefined {
+    const { shared } = this;
+    const definition = variable.definition!;
+    if (++shared.variableReads > LIMITS.variableReads.most) throw overLimit('variableReads', at);
+    if (shared.variableDepth >= MAX_VARIABLE_DEPTH) {
+      this.caveat(
+        `$${variable.name} depends on itself; nginx logs a cycle and takes it as empty`,
+        definition.source ?? at,
+      );
+      return undefined;
+    }
+    shared.variableDepth++;
+    try {
+      const value = definition.get(this, at, variable.name);
+      if (definition.fresh) return value;
+      this.assign(variable, value);
+      if (this.steps && definition.isLookup)
+        (shared.lookedUpAt ??= new Map()).set(variable, withQuery(this.uri, this.args));
+      return value;
+    } finally {
+      shared.variableDepth--;
+    }
+  }
+
+  /** Looks at the disk. `root` is the folder whose absence would make "missing" a guess. */
+  probe(path: Bytes, wanted: FileProbe['wanted'], root: Bytes, at: Source | undefined): FileProbe {
+    const { files, request, probes } = this.shared;
+    const { kind: found } = files.stat(path);
+    const folder = root === path && wanted !== 'directory' ? folderOf(path) : root;
+    const assumed =
+      found === 'missing' &&
+      !files.complete &&
+      !overridden(request, path) &&
+      !overridden(request, folder) &&
+      files.stat(folder).kind === 'missing';
+    if (assumed) this.caveat(`${folder} is not on this machine, so its files are taken as missing`, at);
+    if (found === 'denied') this.caveat(`we may not read ${path}; taken as forbidden for nginx too`, at);
+    const probe = { path, wanted, found, assumed };
+    probes.push(probe);
+    return probe;
+  }
+
+  private state(): StepState {
+    const { scope, uri, args, shared } = this;
+    if (!shared.recording?.everything) return { scope, uri, args, variables: [] };
+    const always = [uri, args, shared.requestUri, this.method, shared.host, shared.client];
+    const variables = new Map([...ALWAYS_SHOWN.map((name) => [name, ''] as const), ...shared.recording.lastRead]);
+    for (const [{ name }, value] of shared.values ?? []) variables.set(name, value ?? '');
+    for (const [index, name] of ALWAYS_SHOWN.entries()) variables.set(name, always[index]!);
+    for (let group = 1; group <= 9 && 2 * group < (this.captured?.length ?? 0); group++) {
+      variables.set(String(group), this.capture(group));
+    }
+    return { scope, uri, args, variables: [...variables].slice(0, 200) };
+  }
+}
+
+export function regexRun({ pattern, names }: Regex, subject: Bytes, offsets: Offsets | null): RegexRun {
+  return { pattern, subject, offsets, names };
+}

@@ -1,0 +1,39 @@
+import { textOf, withIncludes } from '../config/directive.ts';
+import type { Exchange } from './exchange.ts';
+import type { Scope } from './scope.ts';
+import type { Entry, Setting } from './setting.ts';
+
+function record(
+  exchange: Exchange,
+  lostEntry: Entry<unknown>,
+  why: 'replaced' | 'block',
+  cause: Entry<unknown> | Scope,
+): void {
+  const { names } = lostEntry.setting;
+  const written = (scope: Scope): ReturnType<typeof withIncludes> =>
+    withIncludes(scope.source.block).filter(({ name }) => names.includes(name));
+  const inner = 'scope' in cause ? cause.scope : cause;
+  // A line that the inner block repeats, or sets anew under the same name, is not lost.
+  const key = (args: readonly string[]): string => (names[0] === 'allow' ? args.join() : (args[0] ?? '').toLowerCase());
+  const repeated = new Set(written(inner).map(({ args }) => key(args)));
+  const lost = written(lostEntry.scope)
+    .filter(({ args }) => !repeated.has(key(args)))
+    .map((directive) => ({ text: textOf(directive), source: directive }));
+  if (lost.length === 0) return;
+  const directive = 'scope' in cause ? cause.source.name : lost[0]!.source.name;
+  exchange.steps?.add({ kind: 'not-inherited', source: cause.source, directive, why, block: inner.kind, lost });
+}
+
+/** Says which lines of outer blocks are out of force because an inner block has a list of its own. */
+export function noteReplaced(exchange: Exchange, setting: Setting<unknown>): void {
+  const entry = exchange.steps && exchange.scope.entry(setting);
+  const outer = entry?.scope.parent?.entry(setting);
+  if (entry && outer) record(exchange, outer, 'replaced', entry);
+}
+
+/** Says that a directive of the block around the present one doesn't reach into it. */
+export function noteLeftBehind(exchange: Exchange, setting: Setting<unknown>): void {
+  const { scope } = exchange;
+  const outer = exchange.steps && !scope.entry(setting) ? scope.parent?.own(setting) : undefined;
+  if (outer) record(exchange, outer, 'block', scope);
+}

@@ -1,0 +1,71 @@
+import type { Context } from '../config/catalog.ts';
+import type { Directive } from '../config/directive.ts';
+import type { ConfigShape } from '../config/fragments.ts';
+import { flagOf } from '../config/values.ts';
+import type { Bytes } from '../model/bytes.ts';
+import type { Source } from '../model/source.ts';
+import type { NginxVersion } from '../model/versions.ts';
+import type { Regex } from '../regex/index.ts';
+import type { Listener } from './config.ts';
+import type { Scope, Server } from './scope.ts';
+import type { Setting } from './setting.ts';
+import type { Template } from './template.ts';
+import type { VariableDefinitions, VariableTable } from './variables.ts';
+
+/** What the loader offers a module while a config is being read. */
+export interface Loader {
+  readonly version: NginxVersion;
+  readonly shape: ConfigShape;
+  readonly variables: VariableTable;
+  readonly http: Scope;
+  readonly servers: Server[];
+  /** Every block below `http`, in the order read. */
+  readonly scopes: readonly Scope[];
+  readonly listeners: Map<number, Listener[]>;
+  /** Applies the directives of a block. */
+  enter(block: Directive, scope: Scope, context: Context): void;
+  /** The lines of a table such as `map` or `types`, with its includes read. */
+  rows(block: Directive, scope: Scope): Directive[];
+  /** Applies one of nginx's stock files. */
+  applyStock(name: string, scope: Scope): void;
+  template(text: Bytes, at: Directive): Template;
+  /** `setsCaptures` also declares its named groups as variables. */
+  regex(pattern: Bytes, caseless: boolean, at: Directive, setsCaptures?: boolean): Regex;
+  warn(message: Bytes, at: Source | undefined): void;
+  /** An error in a whole config. Where the missing piece may be in a file we lack, a warning. */
+  lacks(at: Directive, message: Bytes, hint: Bytes): void;
+  /** Runs a check once the whole `http` block is read, as nginx does. */
+  later(check: () => void): void;
+}
+
+export interface DirectiveRule {
+  /** The fewest and most arguments, where the official table doesn't say exactly one or none. */
+  readonly args?: readonly [fewest: number, most: number];
+  apply(directive: Directive, scope: Scope, loader: Loader): void;
+}
+
+export type DirectiveRules = Readonly<Record<string, DirectiveRule>>;
+
+/** An nginx module: its directives and variables. Its handlers are called by the pipeline. */
+export interface Module {
+  readonly directives?: DirectiveRules;
+  readonly variables?: VariableDefinitions;
+  /** Runs once the `http` block is read. */
+  finish?(loader: Loader): void;
+}
+
+/** A directive that stores one value. */
+export function stores<Value>(
+  target: Setting<Value>,
+  read: (directive: Directive, loader: Loader) => Value,
+): DirectiveRule {
+  return { apply: (directive, scope, loader) => void scope.set(target, read(directive, loader), directive) };
+}
+
+export function storesFlag(target: Setting<boolean>): DirectiveRule {
+  return stores(target, flagOf);
+}
+
+export function storesTemplate(target: Setting<Template | undefined>): DirectiveRule {
+  return stores(target, (directive, loader) => loader.template(directive.args[0]!, directive));
+}

@@ -1,0 +1,79 @@
+import { type Bytes, lower } from '../model/bytes.ts';
+import type { Responder } from '../model/outcome.ts';
+import type { Header } from '../model/request.ts';
+import type { Source } from '../model/source.ts';
+
+/** The response in the making. It outlives internal redirects, and so do the headers already on it. */
+export class Response {
+  status = 0;
+  responder: Responder = 'built-in page';
+  /** The directive that made it. */
+  source: Source | undefined = undefined;
+  /** The media type, and after it what a backend wrote as its charset. */
+  type: Bytes = '';
+  typeSuffix: Bytes = '';
+  charset: Bytes = '';
+  /** From X-Accel-Charset. */
+  forcedCharset: Bytes = '';
+  headers: Header[] = [];
+  /** The Location that nginx itself set, and may make absolute. */
+  location: Bytes | undefined = undefined;
+  file: Bytes | undefined = undefined;
+  body: Bytes = '';
+  /** The whole body's size, where it is known. */
+  length: number | undefined = undefined;
+  isTruncated = false;
+  private lastChallenge: Header | undefined = undefined;
+
+  setType(type: Bytes): void {
+    this.type = type;
+    this.typeSuffix = '';
+  }
+
+  /** Sets what a handler answers with. */
+  fill(status: number, responder: Responder, source: Source | undefined, body: Bytes = ''): 'send' {
+    this.status = status;
+    this.responder = responder;
+    this.source = source;
+    this.body = body;
+    this.length = body.length;
+    return 'send';
+  }
+
+  challenge(value: Bytes): void {
+    this.lastChallenge = ['WWW-Authenticate', value];
+    this.headers.push(this.lastChallenge);
+  }
+
+  /** Under `satisfy any`, a later check that passes takes back the latest challenge. */
+  withdrawChallenge(): void {
+    this.headers = this.headers.filter((header) => header !== this.lastChallenge);
+  }
+
+  remove(lowercaseName: Bytes): void {
+    if (this.headers.length > 0) this.headers = this.headers.filter(([name]) => lower(name) !== lowercaseName);
+  }
+}
+
+export function valuesOf(headers: readonly Header[], lowercaseName: Bytes): Bytes[] {
+  const values: Bytes[] = [];
+  for (const [name, value] of headers) {
+    if (name.length === lowercaseName.length && lower(name) === lowercaseName) values.push(value);
+  }
+  return values;
+}
+
+/** The headers that a variable such as `$http_x_tag` stands for: all of them joined, or only the first. */
+export function headerVariable(
+  headers: readonly Header[],
+  key: Bytes,
+  joins: boolean,
+  separator = ', ',
+): Bytes | undefined {
+  const found = headers.filter(([name]) => name.length === key.length && lower(name).replaceAll('-', '_') === key);
+  return joins && found.length > 1 ? found.map(([, value]) => value).join(separator) : found[0]?.[1];
+}
+
+export function isRedirectStatus(status: number): boolean {
+  return status === 301 || status === 302 || status === 303 || status === 307 || status === 308;
+}

@@ -1,0 +1,74 @@
+import { type Directive, refuse } from '../config/directive.ts';
+import type { Bytes } from '../model/bytes.ts';
+import type { Source } from '../model/source.ts';
+import type { Values } from '../model/step.ts';
+import { escapeArgument } from '../request/escape.ts';
+import type { Exchange } from './exchange.ts';
+import type { Variable, VariableTable } from './variables.ts';
+import { Abort } from './verdict.ts';
+
+/** Text, the number of a capture, or a variable. */
+export type Part = Bytes | number | Variable;
+
+/** An argument that may hold variables: plain bytes if it has none. */
+export type Template = Bytes | readonly Part[];
+
+const REFERENCE = /\$(?:([1-9])|\{(\w*)(\}?)|(\w*))/g;
+
+export function compileTemplate(text: Bytes, at: Directive, variables: VariableTable): readonly Part[] {
+  const parts: Part[] = [];
+  let copied = 0;
+  REFERENCE.lastIndex = 0;
+  for (let found; (found = REFERENCE.exec(text)); copied = REFERENCE.lastIndex) {
+    if (found.index > copied) parts.push(text.slice(copied, found.index));
+    if (found[3] === '') {
+      refuse(
+        at,
+        `the closing bracket in "${found[2]}" variable is missing`,
+        'A name has only letters, digits and "_".',
+      );
+    }
+    parts.push(found[1] ? Number(found[1]) : variables.use(found[2] ?? found[4]!, at));
+  }
+  if (copied < text.length) parts.push(text.slice(copied));
+  return parts;
+}
+
+function join(parts: readonly Part[], exchange: Exchange, at: Source, escapesCaptures: boolean): Bytes {
+  let value = '';
+  for (const part of parts) {
+    if (typeof part === 'string') value += part;
+    else if (typeof part !== 'number') value += exchange.read(part, at) ?? '';
+    else value += escapesCaptures ? escapeArgument(exchange.capture(part)) : exchange.capture(part);
+  }
+  return value;
+}
+
+/** With `inQuery`, captures are escaped again if the request's path came escaped. */
+export function expand(template: Template, exchange: Exchange, at: Source, inQuery = false): Bytes {
+  if (typeof template === 'string') return template;
+  const escapesCaptures = inQuery && (exchange.hadEscape || exchange.hadPlus);
+  const { matches } = exchange;
+  const value = join(template, exchange, at, escapesCaptures);
+  exchange.shared.spend(value.length, at);
+  if (exchange.matches === matches || template.length === 1) return value;
+  // nginx measures a value and then writes it. A map's regex that ran in between has replaced the captures.
+  const written = join(template, exchange, at, escapesCaptures);
+  if (written === value) return value;
+  exchange.caveat(
+    "a map's regex replaces a capture while this value is built; nginx releases differ on the result",
+    at,
+  );
+  if (written.length > value.length) throw new Abort('value-changed', at);
+  return written;
+}
+
+/** The variables and captures in some templates, as they were last read. Only for a recorded trace. */
+export function valuesIn(exchange: Exchange, ...templates: readonly Template[]): Values {
+  const values = new Map<Bytes, Bytes>();
+  for (const part of templates.flat()) {
+    if (typeof part === 'number') values.set(String(part), exchange.capture(part));
+    else if (typeof part !== 'string') values.set(part.name, exchange.steps?.lastRead.get(part.name) ?? '');
+  }
+  return [...values];
+}

@@ -1,0 +1,44 @@
+import type { Bytes } from './bytes.ts';
+
+/** `not-directory`: a file stands where the path needs a folder. `special`: a device, FIFO or socket. */
+export type FileKind = 'file' | 'directory' | 'special' | 'missing' | 'not-directory' | 'denied';
+
+export interface FileInfo {
+  readonly kind: FileKind;
+  /** Undefined for a file that we were told of but don't have. */
+  readonly size?: number;
+  readonly executable?: boolean;
+}
+
+/** The server's disk. An absolute path is the server's own; a relative one starts at the config's folder. */
+export interface FileSystem {
+  /** Whether a file that isn't here isn't on the server either. */
+  readonly complete: boolean;
+  stat(path: Bytes): FileInfo;
+  /** At most `most` bytes from the start of a regular file. */
+  read(path: Bytes, most: number): Bytes | undefined;
+  list(path: Bytes): readonly Bytes[] | undefined;
+  /** The path with its symbolic links resolved. */
+  realPath(path: Bytes): Bytes;
+  /** What to call a config file in positions. */
+  nameOf(path: Bytes): string;
+}
+
+/** Resolves `.`, `..` and repeated slashes by the text alone, and drops a final slash. */
+export function tidyPath(path: Bytes): Bytes {
+  const parts: Bytes[] = [];
+  for (const part of path.split('/')) {
+    if (part === '..') parts.pop();
+    else if (part !== '' && part !== '.') parts.push(part);
+  }
+  return (path.startsWith('/') ? '/' : '') + parts.join('/');
+}
+
+export function folderOf(path: Bytes): Bytes {
+  const slash = path.lastIndexOf('/');
+  return slash <= 0 ? path.slice(0, slash + 1) : path.slice(0, slash);
+}
+
+export function baseName(path: Bytes): Bytes {
+  return path.slice(path.lastIndexOf('/') + 1);
+}

@@ -1,0 +1,68 @@
+import type { Bytes } from './bytes.ts';
+import type { FileKind } from './files.ts';
+import type { Header } from './request.ts';
+import type { Note, Source } from './source.ts';
+
+export type Modifier = '' | '=' | '^~' | '~' | '~*';
+
+export interface LocationRef {
+  readonly modifier: Modifier;
+  /** `@name` for a named location. */
+  readonly pattern: Bytes;
+  readonly source: Source;
+}
+
+export type Protocol = 'http' | 'fastcgi' | 'uwsgi' | 'scgi' | 'grpc';
+
+/** A request as a backend gets it: `method`, `target` and `headers` for HTTP and gRPC, else `params`. */
+export interface BackendCall {
+  readonly protocol: Protocol;
+  /** As the config names it. */
+  readonly address: Bytes;
+  /** The servers that may get it, with their ports. */
+  readonly peers: readonly Bytes[];
+  readonly tls?: boolean;
+  readonly method?: Bytes;
+  readonly target?: Bytes;
+  readonly headers?: readonly Header[];
+  readonly params?: readonly Header[];
+  readonly subrequest: boolean;
+}
+
+/** What made the response. */
+export type Responder =
+  | 'file'
+  | 'backend'
+  | 'return'
+  | 'listing'
+  | 'built-in page'
+  | 'empty_gif'
+  | 'stub_status'
+  | 'unmodelled'
+  | 'closed'
+  | 'no connection';
+
+/** One look at the disk. */
+export interface FileProbe {
+  readonly path: Bytes;
+  readonly wanted: 'file' | 'directory' | 'any';
+  readonly found: FileKind;
+  /** The folder it would be in isn't on this machine, so "missing" is a guess. */
+  readonly assumed: boolean;
+}
+
+export interface Outcome {
+  /** 444 also stands for any close with no response; 0 for no connection or no TLS handshake. */
+  readonly status: number;
+  readonly responder: Responder;
+  readonly server: Source | undefined;
+  /** Each location chosen for the main request; null where a search found none. */
+  readonly locations: readonly (LocationRef | null)[];
+  readonly file: Bytes | undefined;
+  /** Without those that only carry the response: Date, Server, Content-Length and the like. */
+  readonly headers: readonly Header[];
+  readonly body: Bytes;
+  readonly bodyTruncated: boolean;
+  readonly upstreams: readonly BackendCall[];
+  readonly caveats: readonly Note[];
+}

@@ -1,0 +1,16 @@
+/** A place in a file. `file` is a name for people, so it is text and not bytes. */
+export interface Source {
+  readonly file: string;
+  readonly line: number;
+  readonly column?: number;
+}
+
+/** A warning about a config, or a caveat on a trace. `message` is text. */
+export interface Note {
+  readonly message: string;
+  readonly source: Source | undefined;
+}
+
+export function samePlace(a: Source | undefined, b: Source | undefined): boolean {
+  return a?.file === b?.file && a?.line === b?.line;
+}

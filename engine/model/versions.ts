@@ -1,0 +1,50 @@
+import { InputError } from './errors.ts';
+
+/** Each difference between nginx releases that changes an outcome, with the release that brought it. */
+export const CHANGES = {
+  joinsRepeatedHeaders: { since: '1.23.0', what: 'Repeated headers are joined in variables and backend parameters' },
+  ignoresRepeatedBackendHeaders: { since: '1.23.0', what: "A backend's second Location or Content-Type is ignored" },
+  rejectsLongUtf8Leads: {
+    since: '1.23.4',
+    what: 'Recoding takes a byte above 0xF7 as one bad character, not as the start of four bytes',
+  },
+  dropsSslDirective: { since: '1.25.1', what: '`ssl on` is refused' },
+  servesHttp1OnHttp2Port: { since: '1.25.1', what: 'A plain `listen ... http2` port also speaks HTTP/1' },
+  hasRequestPort: { since: '1.29.3', what: '`$request_port` and `$is_request_port` exist' },
+  validatesHostStrictly: { since: '1.29.4', what: 'Host and port must follow RFC 3986' },
+  parsesConnectTarget: { since: '1.29.3', what: 'CONNECT takes `host:port`, and gives 400 for a path' },
+  passesValidatedHost: { since: '1.29.5', what: 'FastCGI, uwsgi and SCGI get HTTP_HOST from `$host` and the port' },
+  splitsCookiesOnlyAtSemicolons: { since: '1.29.6', what: 'A comma no longer separates cookies' },
+  keepsBackendsAlive: { since: '1.29.7', what: '`proxy_pass` no longer sends `Connection: close`' },
+  limitsHeaderCount: { since: '1.29.8', what: 'More than `max_headers` (1,000) request headers give 400' },
+} as const;
+
+export type Change = keyof typeof CHANGES;
+
+export interface NginxVersion extends Readonly<Record<Change, boolean>> {
+  readonly name: string;
+  atLeast(release: string): boolean;
+}
+
+export const DEFAULT_VERSION = '1.30';
+const LATEST_PATCH: Readonly<Record<string, number>> = { '1.22': 1, '1.24': 0, '1.26': 3, '1.28': 3, '1.30': 4 };
+
+function rank(release: string): number {
+  const [major = 0, minor = 0, patch = 999] = release.split('.').map(Number);
+  return (major * 1000 + minor) * 1000 + patch;
+}
+
+/** `X.Y` stands for the last release of that line. */
+export function parseVersion(text: string = DEFAULT_VERSION): NginxVersion {
+  if (!/^1\.\d{1,3}(\.\d{1,3})?$/.test(text)) {
+    throw new InputError(`"${text}" is not an nginx version`, { hint: 'Write it as 1.22 or 1.30.4.' });
+  }
+  const atLeast = (release: string): boolean => rank(text) >= rank(release);
+  const changes = Object.fromEntries(Object.entries(CHANGES).map(([change, { since }]) => [change, atLeast(since)]));
+  const name = text in LATEST_PATCH ? `${text}.${LATEST_PATCH[text]}` : text;
+  return { ...(changes as Record<Change, boolean>), name, atLeast };
+}
+
+export function isModelled(version: NginxVersion): boolean {
+  return version.atLeast('1.22.0') && !version.atLeast('1.31.0');
+}

@@ -1,0 +1,59 @@
+import type { Directive } from '../config/directive.ts';
+import { choiceOf, networkOf } from '../config/values.ts';
+import type { Exchange } from '../core/exchange.ts';
+import { noteReplaced } from '../core/inheritance.ts';
+import { type DirectiveRule, type Module, stores } from '../core/module.ts';
+import { list, setting } from '../core/setting.ts';
+import { inNetwork, type Network, parseAddress, unmapped } from '../request/address.ts';
+
+/** A check passes the request, refuses it with a status, or has nothing to say. */
+export type AccessResult = 'allowed' | number | undefined;
+
+export interface AccessRule {
+  readonly covers: Network | 'all' | 'unix:';
+  readonly source: Directive;
+}
+
+export const accessRules = list<AccessRule>('allow deny');
+export const satisfy = setting<'all' | 'any'>('satisfy', 'all');
+
+export function checkAddress(exchange: Exchange): AccessResult {
+  const { scope } = exchange;
+  const rules = scope.get(accessRules);
+  if (rules.length === 0) return undefined;
+  const { client } = exchange.shared;
+  const written = parseAddress(client) ?? '';
+  const hasIpv4Rule = rules.some(
+    ({ covers }) => covers === 'all' || (covers !== 'unix:' && covers.address.length === 4),
+  );
+  const address = hasIpv4Rule ? unmapped(written) : written;
+  const source = rules.find(
+    ({ covers }) => covers === 'all' || (covers !== 'unix:' && inNetwork(address, covers)),
+  )?.source;
+  const allowed = source?.name !== 'deny';
+  if (allowed) noteReplaced(exchange, accessRules);
+  exchange.steps?.add({
+    kind: 'access',
+    source: source ?? rules[0]!.source,
+    client,
+    rule: source && `${source.name} ${source.args[0]}`,
+    allowed,
+    origin: scope.origin(accessRules),
+  });
+  return source && (allowed ? 'allowed' : 403);
+}
+
+const rule: DirectiveRule = {
+  apply(source, scope): void {
+    const word = source.args[0]!;
+    scope.add(
+      accessRules,
+      { covers: word === 'all' || word === 'unix:' ? word : networkOf(source, word), source },
+      source,
+    );
+  },
+};
+
+export const accessModule: Module = {
+  directives: { allow: rule, deny: rule, satisfy: stores(satisfy, (directive) => choiceOf(directive, ['all', 'any'])) },
+};

@@ -1,0 +1,67 @@
+import type { Directive } from '../config/directive.ts';
+import { Exchange } from '../core/exchange.ts';
+import { type Module, stores } from '../core/module.ts';
+import { valuesOf } from '../core/response.ts';
+import { list, setting } from '../core/setting.ts';
+import { expand, type Template } from '../core/template.ts';
+import { type Variable, VariableTable } from '../core/variables.ts';
+import { CLOSE } from '../core/verdict.ts';
+import type { AccessResult } from './access.ts';
+
+interface Assignment {
+  readonly variable: Variable;
+  readonly value: Template;
+  readonly source: Directive;
+}
+
+export const authRequestUri = setting('auth_request', 'off');
+const assignments = list<Assignment>('auth_request_set');
+
+export function checkSubrequest(exchange: Exchange): AccessResult {
+  const { scope, shared } = exchange;
+  const entry = scope.entry(authRequestUri);
+  if (!entry || entry.value === 'off' || entry.value === '') return undefined;
+  const { value: uri, source } = entry;
+  exchange.steps?.add({ kind: 'subrequest', source, uri, origin: scope.origin(authRequestUri) });
+  const subrequest = new Exchange(shared, exchange.server, true);
+  subrequest.method = 'GET';
+  subrequest.uri = uri;
+  subrequest.isInternal = true;
+  shared.run(subrequest);
+  const { status, responder, headers } = subrequest.response;
+  exchange.steps?.add({ kind: 'auth-request', source, uri, status });
+  if (responder === 'closed') return CLOSE;
+
+  for (const { variable, value: template, source: at } of scope.get(assignments)) {
+    const value = expand(template, subrequest, at);
+    if (variable.definition?.set) variable.definition.set(exchange, value);
+    else exchange.assign(variable, value);
+    exchange.steps?.add({
+      kind: 'variable',
+      source: at,
+      name: variable.name,
+      value,
+      by: 'auth_request_set',
+      input: at.args[1]!,
+      key: undefined,
+      regex: undefined,
+    });
+  }
+  if (status === 401) for (const value of valuesOf(headers, 'www-authenticate')) exchange.response.challenge(value);
+  if (status === 401 || status === 403) return status;
+  return status >= 200 && status < 300 ? 'allowed' : 500;
+}
+
+export const authRequestModule: Module = {
+  directives: {
+    auth_request: stores(authRequestUri, ({ args }) => args[0]!),
+    auth_request_set: {
+      args: [2, 2],
+      apply(source, scope, loader): void {
+        const name = VariableTable.nameIn(source.args[0]!, source);
+        const variable = loader.variables.define(name, source, { get: () => undefined, source }, true);
+        scope.add(assignments, { variable, value: loader.template(source.args[1]!, source), source }, source);
+      },
+    },
+  },
+};

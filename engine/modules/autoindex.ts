@@ -1,0 +1,44 @@
+import { choiceOf } from '../config/values.ts';
+import type { Exchange } from '../core/exchange.ts';
+import { type Module, stores, storesFlag } from '../core/module.ts';
+import { setting } from '../core/setting.ts';
+import type { Verdict } from '../core/verdict.ts';
+import { mapUri } from './http/root.ts';
+import { statusForAbsent } from './static.ts';
+
+const TYPES = { html: 'text/html', json: 'application/json', jsonp: 'application/javascript', xml: 'text/xml' };
+
+export const autoindex = setting('autoindex', false);
+const format = setting<keyof typeof TYPES>('autoindex_format', 'html');
+
+/** The body is one name a line: nginx's own page has dates, which vary. */
+export function serveListing(exchange: Exchange): Verdict | undefined {
+  const { scope, uri, method, response } = exchange;
+  const entry = uri.endsWith('/') && (method === 'GET' || method === 'HEAD') ? scope.entry(autoindex) : undefined;
+  if (!entry?.value) return undefined;
+  const { root, path } = mapUri(exchange);
+  const callback = scope.get(format) === 'jsonp' ? /(?:^|&)callback=([^&]*)/i.exec(exchange.args)?.[1] : undefined;
+  if (callback && !/^[\w.]{1,128}$/.test(callback)) return 400;
+  // nginx drops the last character of the path, whatever it is.
+  const probe = exchange.probe(path.length > 1 ? path.slice(0, -1) : path, 'directory', root, entry.source);
+  exchange.steps?.add({ kind: 'autoindex', source: entry.source, probe });
+  if (probe.found !== 'directory') return statusForAbsent(probe);
+
+  const kind = scope.get(format) === 'jsonp' && !callback ? 'json' : scope.get(format);
+  if (kind !== 'html')
+    exchange.caveat(`the body shows the names only, not nginx's ${kind} listing`, scope.entry(format)?.source);
+  if (kind === 'xml') response.charset = 'utf-8';
+  response.setType(TYPES[kind]);
+  const names = exchange.shared.readsBody ? (exchange.shared.files.list(probe.path) ?? []) : [];
+  const lines = names.filter((name) => !name.startsWith('.')).map((name) => `${name}\n`);
+  response.fill(200, 'listing', entry.source, lines.sort().join(''));
+  response.length = undefined;
+  return 'send';
+}
+
+export const autoindexModule: Module = {
+  directives: {
+    autoindex: storesFlag(autoindex),
+    autoindex_format: stores(format, (directive) => choiceOf(directive, ['html', 'json', 'jsonp', 'xml'])),
+  },
+};

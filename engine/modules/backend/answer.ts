@@ -1,0 +1,210 @@
+import type { Directive } from '../../config/directive.ts';
+import type { Exchange } from '../../core/exchange.ts';
+import { noteReplaced } from '../../core/inheritance.ts';
+import type { Module } from '../../core/module.ts';
+import { headerVariable, type Response, valuesOf } from '../../core/response.ts';
+import { unknowable } from '../../core/variables.ts';
+import type { Verdict } from '../../core/verdict.ts';
+import { type Bytes, lower } from '../../model/bytes.ts';
+import type { BackendCall } from '../../model/outcome.ts';
+import type { Header } from '../../model/request.ts';
+import type { StepFacts } from '../../model/step.ts';
+import { splitQuery, unescape } from '../../request/escape.ts';
+import { errorPageFor } from '../http/error-page.ts';
+import { cookieIn } from '../http/variables.ts';
+import { meet } from '../unmodelled.ts';
+import type { Family } from './family.ts';
+
+interface Answer {
+  readonly status: number;
+  readonly headers: readonly Header[];
+  readonly body: Bytes;
+  readonly given: boolean;
+}
+
+/** Rewrites a Location or Refresh header's URL; undefined when no rule fits. Absent when there are no rules. */
+export type UrlRewriter = ((header: Bytes, url: Bytes) => Bytes | undefined) | undefined;
+
+const PLAIN: Answer = { status: 200, headers: [['Content-Type', 'text/html']], body: '', given: false };
+const TRANSPORT = /^(?:content-length|connection|keep-alive|transfer-encoding)$/;
+const SINGLE = /^(?:status|content-type|date|last-modified|etag|server|location|refresh|expires|x-accel-[a-z-]+)$/;
+const SURVIVES_REDIRECT = /^(?:content-type|set-cookie|content-disposition|cache-control|expires|accept-ranges)$/;
+
+/** The request's flags speak for the first backend of the main request; every other answers a plain 200. */
+function assumedAnswer({ shared, isSubrequest, config }: Exchange): Answer {
+  const { status, headers = [], body, authStatus } = shared.request.backend ?? {};
+  if (isSubrequest) return { ...PLAIN, status: authStatus ?? 200, given: authStatus !== undefined };
+  if (shared.calls.some(({ subrequest }) => !subrequest)) return PLAIN;
+  const isRepeat = ([name]: Header, index: number): boolean =>
+    SINGLE.test(lower(name)) && valuesOf(headers.slice(0, index), lower(name)).length > 0;
+  const kept = config.version.ignoresRepeatedBackendHeaders
+    ? headers.filter((header, index) => !isRepeat(header, index))
+    : headers;
+  return {
+    status: status ?? 200,
+    headers: valuesOf(headers, 'content-type').length > 0 ? kept : [...PLAIN.headers, ...kept],
+    body: body ?? '',
+    given: status !== undefined,
+  };
+}
+
+function copyContentType(response: Response, value: Bytes): void {
+  const charset = /; *charset="?(.*?)"?$/is.exec(value);
+  response.setType(charset ? value.slice(0, charset.index) : value);
+  if (!charset) return;
+  response.typeSuffix = charset[0];
+  response.charset = charset[1]!;
+}
+
+function copyHeader({ response }: Exchange, [name, value]: Header, rewriteUrl: UrlRewriter): void {
+  const key = lower(name);
+  const rewritten = key === 'location' ? rewriteUrl?.(name, value) : undefined;
+  const urlStart = key === 'refresh' && rewriteUrl ? value.search(/(?<=url=)/i) : -1;
+  if (key === 'content-type') copyContentType(response, value);
+  else if (rewritten !== undefined) response.location = rewritten;
+  else if (key === 'location' && !rewriteUrl && !value.startsWith('/') && response.location === undefined)
+    response.location = value;
+  else if (urlStart >= 0)
+    response.headers.push([
+      name,
+      value.slice(0, urlStart) + (rewriteUrl?.(name, value.slice(urlStart)) ?? value.slice(urlStart)),
+    ]);
+  else if (!TRANSPORT.test(key)) response.headers.push([name, value]);
+}
+
+function accelRedirect(exchange: Exchange, target: Bytes, source: Directive): Verdict {
+  const cause = 'X-Accel-Redirect';
+  if (target.startsWith('@')) return { cause, source, uri: target, args: undefined };
+  const [path, args] = splitQuery(target);
+  const uri = unescape(path, false);
+  if (path === '' || /(?:^|\/)\.\.(?:\/|$)|\0/.test(uri))
+    return exchange.refuse(404, 'unsafe-redirect', source, target);
+  return { cause, source, uri, args, asGet: true };
+}
+
+function mayRetry({ scope, method }: Exchange, family: Family, status: number, tries: number, peers: number): boolean {
+  const cases = scope.get(family.retryOn);
+  const isSafe = !['POST', 'LOCK', 'PATCH'].includes(method) || cases.includes('non_idempotent');
+  return (
+    isSafe &&
+    cases.includes(`http_${status}`) &&
+    !cases.includes('off') &&
+    tries < Math.min(peers, scope.get(family.mostTries) || peers)
+  );
+}
+
+/** Notes an attempt for `$upstream_*`: attempts on one group are listed with commas, and groups with colons. */
+function noteAttempt(exchange: Exchange, call: BackendCall, answer: Answer, isRetry: boolean): void {
+  const earlier = exchange.backend;
+  const separator = isRetry ? ', ' : ' : ';
+  const peer = call.peers.length === 1 && /^(?:unix:|\[|[\d.]+:)/.test(call.peers[0]!) ? call.peers[0] : undefined;
+  exchange.shared.calls.push(call);
+  exchange.backend = {
+    headers: answer.headers.length === 0 ? [] : [...answer.headers, ['Content-Length', String(answer.body.length)]],
+    statuses: earlier ? earlier.statuses + separator + answer.status : String(answer.status),
+    addresses: earlier ? earlier.addresses && peer && earlier.addresses + separator + peer : peer,
+  };
+}
+
+/** Sends a request to a backend, and does with its assumed answer what nginx would. */
+export function callBackend(
+  exchange: Exchange,
+  family: Family,
+  call: BackendCall,
+  source: Directive,
+  rewriteUrl?: UrlRewriter,
+): Verdict {
+  const { scope, response, shared } = exchange;
+  const record = (
+    { status, given }: Answer,
+    fate: StepFacts['backend-answer']['fate'],
+    at = source,
+    hidden: Bytes[] = [],
+  ): void => exchange.steps?.add({ kind: 'backend-answer', source: at, status, fate, given, hidden });
+  noteReplaced(exchange, family.fields);
+  meet(exchange, family.name);
+  if (!exchange.isSubrequest) shared.isBodyRead = true;
+  if (shared.request.backend?.down && !exchange.isSubrequest) {
+    const failure = { status: 502, headers: [], body: '', given: true };
+    for (const index of call.peers.keys()) noteAttempt(exchange, call, failure, index > 0);
+    shared.calls.length -= call.peers.length - 1;
+    record(failure, 'down');
+    return 502;
+  }
+
+  let answer: Answer;
+  for (let tries = 1; ; tries++) {
+    answer = assumedAnswer(exchange);
+    noteAttempt(exchange, call, answer, tries > 1);
+    if (!mayRetry(exchange, family, answer.status, tries, call.peers.length)) break;
+    record(answer, 'retried', scope.entry(family.retryOn)?.source);
+  }
+  const { status, headers } = answer;
+  const heeded = (name: Bytes): Bytes[] =>
+    scope.get(family.ignoreHeaders).includes(name) ? [] : valuesOf(headers, name);
+  response.forcedCharset = heeded('x-accel-charset').at(-1) ?? response.forcedCharset;
+
+  const hasPage = status >= 300 && errorPageFor(scope, status) !== undefined;
+  if (hasPage && scope.get(family.interceptErrors)) {
+    const challenges = status === 401 ? valuesOf(headers, 'www-authenticate') : [];
+    for (const value of exchange.config.version.joinsRepeatedHeaders ? challenges : challenges.slice(0, 1))
+      response.challenge(value);
+    record(answer, 'intercepted', scope.entry(family.interceptErrors)?.source);
+    return status;
+  }
+  if (valuesOf(headers, 'set-cookie').length > 0 && family.name === 'proxy') meet(exchange, 'cookies');
+  const [target] = heeded('x-accel-redirect');
+  if (target !== undefined) {
+    for (const header of headers) if (SURVIVES_REDIRECT.test(lower(header[0]))) copyHeader(exchange, header, undefined);
+    record(answer, 'accel-redirect');
+    return accelRedirect(exchange, target, source);
+  }
+
+  const isHidden = ([name]: Header): boolean =>
+    (family.hiddenByDefault.includes(lower(name)) || scope.get(family.hideHeaders).includes(lower(name))) &&
+    !scope.get(family.passHeaders).includes(lower(name));
+  record(
+    answer,
+    hasPage ? 'not-intercepted' : 'passed',
+    source,
+    headers.filter(isHidden).map(([name]) => name),
+  );
+  for (const header of headers) if (!isHidden(header)) copyHeader(exchange, header, rewriteUrl);
+  return response.fill(status, 'backend', source, call.method === 'HEAD' ? '' : answer.body);
+}
+
+const timed = unknowable("depends on the backend's speed", '0.000');
+const afterBackend = (get: typeof timed.get): typeof timed => ({
+  fresh: true,
+  get: (exchange, at, name) => exchange.backend && get(exchange, at, name),
+});
+
+export const backendVariablesModule: Module = {
+  variables: {
+    upstream_status: afterBackend(({ backend }) => backend?.statuses),
+    upstream_addr: afterBackend(
+      (exchange, at, name) =>
+        exchange.backend?.addresses ??
+        unknowable('depends on DNS or load balancing', exchange.shared.calls.at(-1)?.peers[0]).get(exchange, at, name),
+    ),
+    upstream_http_: afterBackend(({ backend, config }, _, name) =>
+      headerVariable(backend!.headers, name.slice('upstream_http_'.length), config.version.joinsRepeatedHeaders),
+    ),
+    upstream_cookie_: afterBackend(({ backend }, _, name) =>
+      cookieIn(valuesOf(backend!.headers, 'set-cookie'), name.slice('upstream_cookie_'.length), /(?!)/g),
+    ),
+    // Caches give their own caveat, and without one these are empty.
+    ...Object.fromEntries(
+      ['cache_status', 'cache_etag', 'cache_last_modified', 'trailer_'].map((name) => [
+        `upstream_${name}`,
+        { get: () => undefined },
+      ]),
+    ),
+    ...Object.fromEntries(
+      ['response_time', 'connect_time', 'header_time'].map((name) => [
+        `upstream_${name}`,
+        afterBackend((...args) => timed.get(...args)),
+      ]),
+    ),
+  },
+};

@@ -1,0 +1,183 @@
+import { type Directive, refuse } from '../../config/directive.ts';
+import { countOf, invalidValue } from '../../config/values.ts';
+import type { ContentHandler, Exchange } from '../../core/exchange.ts';
+import { type DirectiveRule, type DirectiveRules, type Loader, stores, storesFlag } from '../../core/module.ts';
+import type { Scope } from '../../core/scope.ts';
+import { list, optional, type Setting, setting } from '../../core/setting.ts';
+import { expand, type Template } from '../../core/template.ts';
+import { type Bytes, lower } from '../../model/bytes.ts';
+import { contentHandler } from '../http/location.ts';
+import { type BackendAddress, parseBackendAddress } from './address.ts';
+import { addressIn, declareBackend, peersOf } from './groups.ts';
+
+export type FamilyName = 'proxy' | 'fastcgi' | 'uwsgi' | 'scgi' | 'grpc';
+
+/** A `*_pass` argument once its variables are filled in. */
+export interface Destination {
+  /** With its `://`, as written; empty if there is none. */
+  readonly scheme: Bytes;
+  readonly tls: boolean;
+  /** 0 where the protocol has none. */
+  readonly defaultPort: number;
+  readonly address: BackendAddress;
+}
+
+export interface Pass {
+  readonly url: Template;
+  /** Undefined when `url` has variables. */
+  readonly fixed: Destination | undefined;
+}
+
+/** A header or parameter that the config gives the backend. */
+export interface Field {
+  readonly name: Bytes;
+  readonly value: Template;
+  readonly source: Directive;
+  readonly skipsEmpty: boolean;
+}
+
+const ACCEL_HEADERS = [
+  'x-accel-expires',
+  'x-accel-redirect',
+  'x-accel-limit-rate',
+  'x-accel-buffering',
+  'x-accel-charset',
+];
+const IGNORABLE = [...ACCEL_HEADERS, 'expires', 'cache-control', 'set-cookie', 'vary'];
+const RETRY_CASES =
+  'error timeout denied invalid_header non_idempotent updating off http_500 http_502 http_503 http_504 http_403 http_404 http_429'.split(
+    ' ',
+  );
+const SCHEMES: Readonly<Partial<Record<FamilyName, RegExp>>> = {
+  proxy: /^http(s?):\/\//i,
+  grpc: /^grpc(s?):\/\//i,
+  uwsgi: /^(s?)uwsgi:\/\//i,
+};
+
+function addsWords(target: Setting<readonly Bytes[]>, allowed?: readonly Bytes[]): DirectiveRule {
+  return {
+    apply(directive, scope): void {
+      for (const word of directive.args) {
+        if (allowed && !allowed.includes(lower(word))) invalidValue(directive, word, `one of ${allowed.join(', ')}`);
+        scope.add(target, lower(word), directive);
+      }
+    },
+  };
+}
+
+/** The settings and directives that the five kinds of backend have alike. */
+export class Family {
+  readonly pass: Setting<Pass | undefined>;
+  readonly fields: Setting<readonly Field[]>;
+  readonly passRequestHeaders: Setting<boolean>;
+  readonly hideHeaders: Setting<readonly Bytes[]>;
+  readonly passHeaders: Setting<readonly Bytes[]>;
+  readonly ignoreHeaders: Setting<readonly Bytes[]>;
+  readonly interceptErrors: Setting<boolean>;
+  readonly retryOn: Setting<readonly Bytes[]>;
+  readonly mostTries: Setting<number>;
+  readonly hiddenByDefault: readonly Bytes[];
+  /** It sends HTTP headers, and not CGI parameters. */
+  readonly isHttp: boolean;
+
+  constructor(readonly name: FamilyName) {
+    this.isHttp = name === 'proxy' || name === 'grpc';
+    this.pass = optional(`${name}_pass`, 'unnamed');
+    this.fields = list(this.isHttp ? `${name}_set_header` : `${name}_param`);
+    this.passRequestHeaders = setting(`${name}_pass_request_headers`, true);
+    this.hideHeaders = list(`${name}_hide_header`);
+    this.passHeaders = list(`${name}_pass_header`);
+    this.ignoreHeaders = list(`${name}_ignore_headers`);
+    this.interceptErrors = setting(`${name}_intercept_errors`, false);
+    this.retryOn = list(`${name}_next_upstream`);
+    this.mostTries = setting(`${name}_next_upstream_tries`, 0);
+    const own =
+      name === 'proxy'
+        ? ['date', 'server', 'x-pad']
+        : name === 'grpc'
+          ? ['date', 'server']
+          : name === 'uwsgi'
+            ? []
+            : ['status'];
+    this.hiddenByDefault = [...own, ...ACCEL_HEADERS];
+  }
+
+  private splitScheme(url: Bytes): Omit<Destination, 'address'> | undefined {
+    const [scheme = '', secure = ''] = SCHEMES[this.name]?.exec(url) ?? [];
+    if (this.name === 'proxy' && scheme === '') return undefined;
+    return { scheme, tls: secure !== '', defaultPort: this.name !== 'proxy' ? 0 : secure === '' ? 80 : 443 };
+  }
+
+  private compilePass(directive: Directive, loader: Loader): Pass {
+    const url = loader.template(directive.args[0]!, directive);
+    if (typeof url !== 'string') return { url, fixed: undefined };
+    const start =
+      this.splitScheme(url) ??
+      refuse(directive, 'invalid URL prefix', `Start it with http:// or https://, as in http://${url}.`);
+    const address = addressIn(directive, url.slice(start.scheme.length), this.name === 'proxy');
+    declareBackend(directive, address, start.defaultPort, loader);
+    return { url, fixed: { ...start, address } };
+  }
+
+  /** Where the `*_pass` in force leads, or the status that nginx answers if it leads nowhere. */
+  locate(
+    exchange: Exchange,
+  ): (Destination & { readonly pass: Pass; readonly source: Directive; peers(): Bytes[] | number }) | number {
+    const { value: pass, source } = exchange.scope.entry(this.pass) ?? {};
+    if (!pass || !source) return exchange.refuse(500, 'bad-backend', exchange.scope.source);
+    const url = expand(pass.url, exchange, source);
+    const start = pass.fixed ?? this.splitScheme(url);
+    const address = pass.fixed?.address ?? parseBackendAddress(url.slice(start?.scheme.length), this.name === 'proxy');
+    if (!start || typeof address === 'string') return exchange.refuse(500, 'bad-backend', source, url);
+    return {
+      ...start,
+      address,
+      pass,
+      source,
+      peers: () => peersOf(exchange, address, start.defaultPort, source, !pass.fixed),
+    };
+  }
+
+  directives(run: ContentHandler, check?: (pass: Pass, scope: Scope, directive: Directive) => void): DirectiveRules {
+    const rules: [Setting<unknown>, DirectiveRule][] = [
+      [
+        this.pass,
+        {
+          args: [1, 1],
+          apply: (directive, scope, loader) => {
+            if (scope.own(this.pass))
+              refuse(directive, `"${directive.name}" directive is duplicate`, 'A block can have only one.');
+            const pass = this.compilePass(directive, loader);
+            check?.(pass, scope, directive);
+            scope.set(this.pass, pass, directive);
+            scope.set(contentHandler, { run, isBackend: true }, directive);
+          },
+        },
+      ],
+      [
+        this.fields,
+        {
+          args: [2, this.isHttp ? 2 : 3],
+          apply: (source, scope, loader) => {
+            const [name = '', text = '', third] = source.args;
+            if (third !== undefined && third !== 'if_not_empty')
+              refuse(source, `invalid parameter "${third}"`, 'Only if_not_empty may follow the value.');
+            scope.add(
+              this.fields,
+              { name, value: loader.template(text, source), source, skipsEmpty: this.isHttp || third !== undefined },
+              source,
+            );
+          },
+        },
+      ],
+      [this.hideHeaders, addsWords(this.hideHeaders)],
+      [this.passHeaders, addsWords(this.passHeaders)],
+      [this.ignoreHeaders, addsWords(this.ignoreHeaders, IGNORABLE)],
+      [this.retryOn, addsWords(this.retryOn, RETRY_CASES)],
+      [this.interceptErrors, storesFlag(this.interceptErrors)],
+      [this.mostTries, stores(this.mostTries, (directive) => countOf(directive))],
+    ];
+    if (this.name !== 'grpc') rules.push([this.passRequestHeaders, storesFlag(this.passRequestHeaders)]);
+    return Object.fromEntries(rules.map(([{ names }, rule]) => [names[0], rule]));
+  }
+}

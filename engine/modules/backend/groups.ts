@@ -1,0 +1,130 @@
+import { type Directive, refuse } from '../../config/directive.ts';
+import type { Exchange } from '../../core/exchange.ts';
+import type { Loader, Module } from '../../core/module.ts';
+import { Scope } from '../../core/scope.ts';
+import { list, optional, setting } from '../../core/setting.ts';
+import { type Bytes, lower } from '../../model/bytes.ts';
+import { type BackendAddress, parseBackendAddress, peerName } from './address.ts';
+
+interface Member {
+  readonly peer: Bytes;
+  readonly isBackup: boolean;
+  readonly isDown: boolean;
+}
+
+interface Backends {
+  /** `upstream` blocks by lowercase name. */
+  readonly groups: Map<Bytes, Scope>;
+  /** Hosts that some `*_pass` names without variables, which nginx resolves when it starts. */
+  readonly resolved: Set<Bytes>;
+}
+
+const backends = optional<Backends>('upstream');
+const members = list<Member>('server', 'none');
+const hasResolver = setting('resolver', false);
+
+const MEMBER_OPTION =
+  /^(?:backup|down|drain|resolve|(?:weight|max_conns|max_fails)=\d+|(?:fail_timeout|slow_start|route|service)=.+)$/;
+
+function backendsOf(loader: Loader, at: Directive): Backends {
+  return loader.http.ensure(backends, () => ({ groups: new Map(), resolved: new Set<Bytes>() }), at);
+}
+
+export function addressIn(directive: Directive, text: Bytes, allowsUri: boolean): BackendAddress {
+  const address = parseBackendAddress(text, allowsUri);
+  if (typeof address !== 'string') return address;
+  refuse(
+    directive,
+    `${address} in upstream "${text}"`,
+    `Write it as host:port or unix:/path${allowsUri ? '' : ', with no scheme or path'}.`,
+  );
+}
+
+/** Notes a backend written without variables. `defaultPort` is 0 where the protocol has none. */
+export function declareBackend(
+  directive: Directive,
+  address: BackendAddress,
+  defaultPort: number,
+  loader: Loader,
+): void {
+  const { groups, resolved } = backendsOf(loader, directive);
+  const { host, port, kind } = address;
+  const refusePort = (): void => {
+    if (port !== undefined && groups.has(lower(host)))
+      refuse(directive, `upstream "${host}" may not have port ${port}`, 'The ports belong in the upstream block.');
+  };
+  refusePort();
+  resolved.add(lower(peerName(address, defaultPort)));
+  loader.later(() => {
+    refusePort();
+    if (defaultPort > 0 || port !== undefined || kind === 'unix' || groups.has(lower(host))) return;
+    loader.lacks(directive, `no port in upstream "${host}"`, `Add the port, or an upstream block named ${host}.`);
+  });
+}
+
+/** The servers that may get a request, or the status that nginx answers when there is none. */
+export function peersOf(
+  exchange: Exchange,
+  address: BackendAddress,
+  defaultPort: number,
+  source: Directive,
+  isDynamic: boolean,
+): Bytes[] | number {
+  const { scope, config } = exchange;
+  const { groups, resolved } = scope.get(backends) ?? {};
+  const { host, port, kind } = address;
+  const group = port === undefined ? groups?.get(lower(host)) : undefined;
+  if (group) {
+    const live = group.get(members).filter(({ isDown }) => !isDown);
+    const peers = [...live.filter(({ isBackup }) => !isBackup), ...live.filter(({ isBackup }) => isBackup)].map(
+      ({ peer }) => peer,
+    );
+    return peers.length > 0 ? peers : exchange.refuse(502, 'no-live-backend', group.source, host);
+  }
+  const peer = peerName(address, defaultPort);
+  const isPartial = config.shape !== 'whole';
+  if (kind !== 'unix' && port === undefined && defaultPort === 0) {
+    if (!isPartial) return exchange.refuse(500, 'bad-backend', source, host);
+    exchange.caveat(`${host} has no port; taken as an upstream block in a file that we don't have`, source);
+    return [host];
+  }
+  if (isDynamic && kind === 'name' && !resolved?.has(lower(peer)) && !scope.get(hasResolver)) {
+    if (!isPartial) return exchange.refuse(502, 'no-resolver', source, host);
+    exchange.caveat(
+      `${host} needs a resolver or an upstream block, or nginx answers 502; this file has neither`,
+      source,
+    );
+  }
+  return [peer];
+}
+
+function applyUpstream(directive: Directive, scope: Scope, loader: Loader): void {
+  const { groups } = backendsOf(loader, directive);
+  const name = directive.args[0]!;
+  if (groups.has(lower(name)))
+    refuse(directive, `duplicate upstream "${name}"`, 'Give each upstream block its own name.');
+  const group = new Scope('upstream', directive, scope);
+  groups.set(lower(name), group);
+  loader.enter(directive, group, 'u');
+  const hint = 'Add a line such as: server 127.0.0.1:3000;';
+  const hasLua = directive.block?.some((inner) => inner.name.includes('_by_lua') || inner.name === 'state');
+  if (group.get(members).length === 0 && !hasLua)
+    loader.lacks({ ...directive, endLine: directive.closeLine }, 'no servers are inside upstream', hint);
+}
+
+function applyMember(directive: Directive, scope: Scope): void {
+  const [text = '', ...options] = directive.args;
+  const invalid = options.find((option) => !MEMBER_OPTION.test(option) || option === 'weight=0');
+  if (invalid !== undefined)
+    refuse(directive, `invalid parameter "${invalid}"`, 'Is a ";" missing? Options look like weight=2 or backup.');
+  const peer = peerName(addressIn(directive, text, false), 80);
+  scope.add(members, { peer, isBackup: options.includes('backup'), isDown: options.includes('down') }, directive);
+}
+
+export const upstreamModule: Module = {
+  directives: {
+    upstream: { apply: applyUpstream },
+    'upstream server': { apply: applyMember },
+    resolver: { apply: (directive, scope) => void scope.set(hasResolver, true, directive) },
+  },
+};

@@ -1,0 +1,155 @@
+import { type Directive, refuse } from '../../config/directive.ts';
+import type { Exchange } from '../../core/exchange.ts';
+import { type Module, storesTemplate } from '../../core/module.ts';
+import { valuesOf } from '../../core/response.ts';
+import { locationOf, type Scope } from '../../core/scope.ts';
+import { optional } from '../../core/setting.ts';
+import { expand, type Template, valuesIn } from '../../core/template.ts';
+import type { Verdict } from '../../core/verdict.ts';
+import { type Bytes, lower } from '../../model/bytes.ts';
+import type { BackendCall } from '../../model/outcome.ts';
+import type { Header } from '../../model/request.ts';
+import type { ProxyUriRule } from '../../model/step.ts';
+import { escapePath, withQuery } from '../../request/escape.ts';
+import { callBackend } from './answer.ts';
+import { type Destination, Family, type Pass } from './family.ts';
+import { proxyRedirectRule, urlRewriter } from './proxy-redirect.ts';
+
+export const proxy = new Family('proxy');
+export const grpc = new Family('grpc');
+const proxyMethod = optional<Template>('proxy_method');
+const proxyBody = optional<Template>('proxy_set_body');
+
+/** Request headers that nginx drops unless the config sets them. */
+const HOP_HEADERS = [
+  'host',
+  'connection',
+  'content-length',
+  'transfer-encoding',
+  'te',
+  'keep-alive',
+  'expect',
+  'upgrade',
+];
+
+interface SentUri {
+  readonly target: Bytes;
+  readonly rule: ProxyUriRule;
+  readonly prefix: Bytes;
+  readonly replacement: Bytes;
+}
+
+function refuseUriPart({ fixed }: Pass, scope: Scope, directive: Directive): void {
+  const location = locationOf(scope);
+  if (!fixed?.address.uri || !(scope.isUnnamed || location?.regex || location?.isNamed)) return;
+  refuse(
+    directive,
+    '"proxy_pass" cannot have URI part in location given by regular expression, or inside named location, or inside "if" statement, or inside "limit_except" block',
+    `Remove "${fixed.address.uri}" from the URL, and change the path with "rewrite ... break" if you need to.`,
+  );
+}
+
+/** `replacement` is the path in the `proxy_pass` URL. */
+function sentUri(exchange: Exchange, replacement: Bytes, isDynamic: boolean): SentUri {
+  if (isDynamic && replacement !== '')
+    return { target: replacement.replace(/^\?/, '/?'), rule: 'variable', prefix: '', replacement };
+  if (replacement === '' && exchange.isUriAsSent)
+    return { target: exchange.shared.requestUri, rule: 'unchanged', prefix: '', replacement };
+  const replaces = replacement !== '' && exchange.fitsLocation;
+  const prefix = replaces ? exchange.uri.slice(0, locationOf(exchange.scope)?.pattern.length) : '';
+  const rest = exchange.uri.slice(prefix.length);
+  const path = (replaces ? replacement : '') + (exchange.hadEscape || exchange.isInternal ? escapePath(rest) : rest);
+  const rule = replaces ? 'prefix-replaced' : replacement === '' ? 'normalized' : 'rewritten';
+  return { target: withQuery(path, exchange.args), rule, prefix, replacement };
+}
+
+function nameBackend(exchange: Exchange, { address, defaultPort }: Destination): Bytes {
+  const { host, port = defaultPort, kind, text } = address;
+  exchange.proxy =
+    kind === 'unix'
+      ? { host: 'localhost', port: '' }
+      : { host: port === defaultPort ? host : text, port: String(port) };
+  return exchange.proxy.host;
+}
+
+function headersFor(exchange: Exchange, family: Family, defaults: readonly Header[]): Header[] {
+  const { scope, shared } = exchange;
+  const fields = scope.get(family.fields);
+  const written = fields.map(({ name }) => lower(name));
+  const passed = scope.get(family.passRequestHeaders) ? shared.headers : [];
+  return [
+    ...fields
+      .map(({ name, value, source }): Header => [name, expand(value, exchange, source)])
+      .filter(([, value]) => value !== ''),
+    ...defaults.filter(([name, value]) => value !== '' && !written.includes(lower(name))),
+    ...passed.filter(([name]) => !written.includes(lower(name)) && !HOP_HEADERS.includes(lower(name))),
+  ];
+}
+
+function bodyLength(exchange: Exchange): Bytes {
+  const body = exchange.scope.entry(proxyBody);
+  const length = body ? expand(body.value!, exchange, body.source).length : exchange.shared.bodyLength;
+  return length < 0 ? '' : String(length);
+}
+
+function forward(exchange: Exchange, family: Family): Verdict {
+  const { scope, config } = exchange;
+  const destination = family.locate(exchange);
+  if (typeof destination === 'number') return destination;
+  const { address, pass, source, tls } = destination;
+  const isProxy = family === proxy;
+  const host = nameBackend(exchange, destination);
+  const methodEntry = isProxy ? scope.entry(proxyMethod) : undefined;
+  const method = methodEntry ? expand(methodEntry.value!, exchange, methodEntry.source) : exchange.method;
+  const { target, ...uri } = sentUri(exchange, address.uri, !pass.fixed);
+  const headers = headersFor(exchange, family, [
+    ['Host', host],
+    ['Connection', isProxy && !config.version.keepsBackendsAlive ? 'close' : ''],
+    ['Content-Length', bodyLength(exchange)],
+  ]);
+  const peers = destination.peers();
+  if (typeof peers === 'number') return peers;
+  if (/[\0- ]/.test(target) || headers.some(([, value]) => /[\0\r\n]/.test(value))) {
+    exchange.caveat(
+      'the request to the backend holds a raw space or line break, so the backend may refuse or misread it',
+      source,
+    );
+  }
+  const call: BackendCall = {
+    protocol: isProxy ? 'http' : 'grpc',
+    address: address.text,
+    peers,
+    tls,
+    method,
+    target,
+    headers,
+    subrequest: exchange.isSubrequest,
+  };
+  exchange.steps?.add({
+    kind: 'backend',
+    source,
+    call,
+    uri,
+    lostQuery: target.includes('?') ? '' : exchange.args,
+    values: valuesIn(exchange, pass.url),
+    written: scope.get(family.fields).map(({ name }) => name),
+  });
+  return callBackend(exchange, family, call, source, isProxy ? urlRewriter(exchange, proxy) : undefined);
+}
+
+export const proxyModule: Module = {
+  directives: {
+    ...proxy.directives((exchange) => forward(exchange, proxy), refuseUriPart),
+    ...grpc.directives((exchange) => forward(exchange, grpc)),
+    proxy_method: storesTemplate(proxyMethod),
+    proxy_set_body: storesTemplate(proxyBody),
+    proxy_redirect: proxyRedirectRule(proxy),
+  },
+  variables: {
+    proxy_host: { get: (exchange) => exchange.proxy?.host, fresh: true, isChangeable: true },
+    proxy_port: { get: (exchange) => exchange.proxy?.port, fresh: true, isChangeable: true },
+    proxy_add_x_forwarded_for: {
+      get: ({ shared }) => [...valuesOf(shared.headers, 'x-forwarded-for'), shared.client].join(', '),
+    },
+  },
+};

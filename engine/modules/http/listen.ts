@@ -1,0 +1,150 @@
+import { type Directive, refuse } from '../../config/directive.ts';
+import type { Listener } from '../../core/config.ts';
+import type { Loader, Module } from '../../core/module.ts';
+import { NameTable } from '../../core/name-table.ts';
+import type { Server } from '../../core/scope.ts';
+import { setting } from '../../core/setting.ts';
+import { type Bytes, lower } from '../../model/bytes.ts';
+import { LIMITS, overLimit } from '../../model/limits.ts';
+import { didYouMean } from '../../model/suggest.ts';
+import { formatAddress, parseIpv4, parseIpv6, parsePort } from '../../request/address.ts';
+import { addDoubt } from '../unmodelled.ts';
+
+export const ANY_IPV4 = '0.0.0.0';
+export const ANY_IPV6 = '::';
+
+export const hasListen = setting('listen', false, 'none');
+const listenCount = setting<{ count: number } | undefined>('listen', undefined, 'none');
+
+const SWITCHES = ['default_server', 'default', 'ssl', 'http2', 'quic', 'proxy_protocol'];
+const SOCKET_OPTION =
+  /^(?:bind|deferred|reuseport|multipath|ipv6only=o(?:n|ff)|(?:setfib|fastopen|backlog)=\d+|(?:rcvbuf|sndbuf)=\d+[kKmM]?|(?:accept_filter|so_keepalive)=.+)$/;
+
+export function labelOf(address: Bytes, port: number): Bytes {
+  return `${address === ANY_IPV4 ? '*' : address.includes(':') ? `[${address}]` : address}:${port}`;
+}
+
+function addressOf(host: Bytes, directive: Directive, loader: Loader): Bytes {
+  if (host === '*') return ANY_IPV4;
+  if (lower(host) === 'localhost') return '127.0.0.1';
+  const address = host.startsWith('[') ? parseIpv6(host.slice(1, -1)) : parseIpv4(host);
+  if (address !== undefined) return formatAddress(address);
+  if (!/^[\w.-]*[a-z][\w.-]*$/i.test(host)) {
+    refuse(
+      directive,
+      `invalid address "${directive.args[0]}" in the "listen" directive`,
+      'Write it as 80, 192.0.2.1:80 or [::]:80.',
+    );
+  }
+  addDoubt(loader.http, directive, `the address of ${host} isn't looked up; taken as every IPv4 address`);
+  return ANY_IPV4;
+}
+
+function placeOf(directive: Directive, loader: Loader): [address: Bytes, firstPort: number, lastPort: number] {
+  const word = directive.args[0]!;
+  const [, host = word, ports = '80'] = /^\d+(?:-\d+)?$/.test(word)
+    ? [word, '*', word]
+    : (/^(\[.*\]|[^:]*):(.*)$/.exec(word) ?? []);
+  const [first, last] = (ports.includes('-') ? ports.split('-', 2) : [ports, ports]).map(parsePort);
+  const isBareIpv6 = word.startsWith('[') && word.endsWith(']');
+  if (isBareIpv6) return [addressOf(word, directive, loader), 80, 80];
+  if (first === undefined || last === undefined || last < first) {
+    refuse(directive, `invalid port in "${word}" of the "listen" directive`, 'A port is a number from 1 to 65535.');
+  }
+  return [addressOf(host, directive, loader), first, last];
+}
+
+function listenerAt(address: Bytes, port: number, server: Server, loader: Loader): Listener {
+  if (!loader.listeners.has(port)) loader.listeners.set(port, []);
+  const onPort = loader.listeners.get(port)!;
+  const known = onPort.find((listener) => listener.address === address);
+  if (known) return known;
+  const listener: Listener = {
+    address,
+    port,
+    label: labelOf(address, port),
+    servers: new Map(),
+    defaultServer: server,
+    declaredDefault: undefined,
+    tls: false,
+    http2: false,
+    proxyProtocol: false,
+    dualStack: false,
+    hasSocketOptions: false,
+    names: new NameTable(),
+    regexNames: [],
+    duplicates: new Set(),
+  };
+  onPort.push(listener);
+  return listener;
+}
+
+/** Whatever one `listen` says of the socket holds for every server on it. */
+function join(listener: Listener, server: Server, directive: Directive, options: readonly Bytes[]): void {
+  const { label, declaredDefault } = listener;
+  if (listener.servers.has(server)) refuse(directive, `a duplicate listen ${label}`, 'Remove one of the two.');
+  listener.servers.set(server, directive);
+  if (options.length === 0) return;
+  if (options.some((option) => SOCKET_OPTION.test(option))) {
+    if (listener.hasSocketOptions) {
+      refuse(
+        directive,
+        `duplicate listen options for ${label}`,
+        'Give socket options in only one listen for each address.',
+      );
+    }
+    listener.hasSocketOptions = true;
+  }
+  if (options.includes('default_server') || options.includes('default')) {
+    if (declaredDefault) {
+      const hint = `The first is at ${declaredDefault.file}:${declaredDefault.line}. Keep only one.`;
+      refuse(directive, `a duplicate default server for ${label}`, hint);
+    }
+    listener.declaredDefault = directive;
+    listener.defaultServer = server;
+  }
+  listener.tls ||= options.includes('ssl');
+  listener.http2 ||= options.includes('http2');
+  listener.proxyProtocol ||= options.includes('proxy_protocol');
+  listener.dualStack ||= options.includes('ipv6only=off');
+}
+
+/** A server with no `listen` listens on `*:80`. */
+export function listenByDefault(server: Server, loader: Loader): void {
+  if (!server.own(hasListen)) join(listenerAt(ANY_IPV4, 80, server, loader), server, server.source, []);
+}
+
+export const listenModule: Module = {
+  directives: {
+    listen: {
+      apply(directive, scope, loader): void {
+        const server = scope as Server;
+        const options = directive.args.slice(1);
+        const place = /^unix:/i.test(directive.args[0]!) ? undefined : placeOf(directive, loader);
+        for (const option of options) {
+          const isKnown =
+            option === 'quic'
+              ? loader.version.atLeast('1.25.0')
+              : SWITCHES.includes(option) || SOCKET_OPTION.test(option);
+          if (!isKnown)
+            refuse(
+              directive,
+              `invalid parameter "${option}"`,
+              didYouMean(
+                option,
+                SWITCHES.filter((known) => known !== option),
+              ) ?? 'Is a ";" missing, or is it for another nginx version?',
+            );
+        }
+        if (!server.own(hasListen)) server.set(hasListen, true, directive);
+        // Our requests arrive over TCP, so they never reach a Unix socket or QUIC.
+        if (!place || options.includes('quic')) return;
+        const [address, first, last] = place;
+        const tally = loader.http.ensure(listenCount, () => ({ count: 0 }), directive);
+        if ((tally.count += last - first + 1) > LIMITS.listens.most) throw overLimit('listens', directive);
+        for (let port = first; port <= last; port++)
+          join(listenerAt(address, port, server, loader), server, directive, options);
+      },
+    },
+  },
+};

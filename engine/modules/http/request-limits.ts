@@ -1,0 +1,39 @@
+import { countOf, sizeOf } from '../../config/values.ts';
+import type { Exchange } from '../../core/exchange.ts';
+import { type Module, stores, storesFlag } from '../../core/module.ts';
+import { setting } from '../../core/setting.ts';
+
+export const mergeSlashes = setting('merge_slashes', true);
+export const underscoresInHeaders = setting('underscores_in_headers', false);
+export const ignoreInvalidHeaders = setting('ignore_invalid_headers', true);
+export const firstHeaderBuffer = setting('client_header_buffer_size', 1024);
+export const largeHeaderBuffers = setting('large_client_header_buffers', { count: 4, size: 8192 });
+export const maxHeaders = setting('max_headers', 1000);
+export const maxBodySize = setting('client_max_body_size', 1024 * 1024);
+
+export function checkBodySize(exchange: Exchange): number | undefined {
+  const { shared, scope } = exchange;
+  const { bodyLength } = shared;
+  const most = bodyLength > 0 ? scope.get(maxBodySize) : 0;
+  if (most === 0 || bodyLength <= most) return undefined;
+  if (!exchange.isSubrequest) shared.discardBody();
+  return exchange.refuse(413, 'body-too-large', scope.entry(maxBodySize)?.source, `${bodyLength} > ${most}`);
+}
+
+export const requestLimitsModule: Module = {
+  directives: {
+    merge_slashes: storesFlag(mergeSlashes),
+    underscores_in_headers: storesFlag(underscoresInHeaders),
+    ignore_invalid_headers: storesFlag(ignoreInvalidHeaders),
+    client_header_buffer_size: stores(firstHeaderBuffer, (directive) => sizeOf(directive)),
+    client_max_body_size: stores(maxBodySize, (directive) => sizeOf(directive)),
+    max_headers: stores(maxHeaders, (directive) => countOf(directive)),
+    large_client_header_buffers: {
+      args: [2, 2],
+      ...stores(largeHeaderBuffers, (directive) => ({
+        count: countOf(directive),
+        size: sizeOf(directive, directive.args[1]),
+      })),
+    },
+  },
+};

@@ -1,0 +1,76 @@
+import { type Directive, refuse } from '../../config/directive.ts';
+import type { Exchange } from '../../core/exchange.ts';
+import type { Loader, Module } from '../../core/module.ts';
+import { locationOf, type Scope } from '../../core/scope.ts';
+import { setting } from '../../core/setting.ts';
+import { expand, type Template } from '../../core/template.ts';
+import { Abort } from '../../core/verdict.ts';
+import type { Bytes } from '../../model/bytes.ts';
+
+export interface Root {
+  readonly path: Template;
+  /** How much of the URI an `alias` replaces: 0 for `root`, all of it in a regex location. */
+  readonly replaces: number;
+}
+
+export const WHOLE_URI = Infinity;
+export const documentRoot = setting<Root>('root alias', { path: 'html', replaces: 0 });
+
+function applyRoot(directive: Directive, scope: Scope, loader: Loader): void {
+  const { name } = directive;
+  const written = directive.args[0]!;
+  const earlier = scope.own(documentRoot)?.source.name;
+  const location = name === 'alias' ? locationOf(scope) : undefined;
+  if (earlier)
+    refuse(
+      directive,
+      `"${name}" directive is duplicate, "${earlier}" directive was specified earlier`,
+      'Keep only one.',
+    );
+  if (location?.isNamed)
+    refuse(directive, 'the "alias" directive cannot be used inside the named location', 'Use root here.');
+  const circular = /\$\{?(document_root|realpath_root)/.exec(written)?.[1];
+  if (circular)
+    refuse(directive, `the $${circular} variable cannot be used in the "${name}" directive`, 'Write the path out.');
+  const path = loader.template(!location && written.endsWith('/') ? written.slice(0, -1) : written, directive);
+  const replaces = !location ? 0 : location.regex ? WHOLE_URI : location.pattern.length;
+  scope.set(documentRoot, { path, replaces }, directive);
+}
+
+/** The `root` or `alias` in force, as an absolute path. */
+export function rootPath(exchange: Exchange): Bytes {
+  const entry = exchange.scope.entry(documentRoot);
+  const path = expand((entry?.value ?? documentRoot.fallback).path, exchange, entry?.source ?? exchange.scope.source);
+  // `root /` loses its slash like any other root, which leaves a relative path: the prefix itself.
+  return path.startsWith('/') ? path : `${exchange.config.prefix}/${path}`;
+}
+
+/** The file that the URI names, and the part of that path that `root` or `alias` gave. */
+export function mapUri(exchange: Exchange): { readonly root: Bytes; readonly path: Bytes } {
+  const { scope, uri } = exchange;
+  const { replaces } = scope.get(documentRoot);
+  if (replaces > 0 && !exchange.fitsLocation) throw new Abort('alias-after-rewrite', scope.entry(documentRoot)?.source);
+  const root = rootPath(exchange);
+  return { root, path: root + (replaces === WHOLE_URI && exchange.addsUriToAlias ? uri : uri.slice(replaces)) };
+}
+
+function requestFilename(exchange: Exchange): Bytes | undefined {
+  return exchange.scope.get(documentRoot).replaces > 0 && !exchange.fitsLocation ? undefined : mapUri(exchange).path;
+}
+
+function realRoot(exchange: Exchange): Bytes | undefined {
+  const { files } = exchange.shared;
+  const root = rootPath(exchange);
+  const { kind } = files.stat(root);
+  if (kind === 'missing' || kind === 'not-directory') return files.complete ? undefined : root;
+  return files.realPath(root);
+}
+
+export const rootModule: Module = {
+  directives: { root: { apply: applyRoot }, alias: { apply: applyRoot } },
+  variables: {
+    document_root: { get: rootPath, fresh: true },
+    realpath_root: { get: realRoot, fresh: true },
+    request_filename: { get: requestFilename, fresh: true },
+  },
+};

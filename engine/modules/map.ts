@@ -1,0 +1,103 @@
+import { type Directive, refuse } from '../config/directive.ts';
+import { type Exchange, regexRun } from '../core/exchange.ts';
+import type { Loader, Module } from '../core/module.ts';
+import { NameTable } from '../core/name-table.ts';
+import type { Scope } from '../core/scope.ts';
+import { expand, type Template } from '../core/template.ts';
+import { type VariableDefinition, VariableTable } from '../core/variables.ts';
+import { Abort } from '../core/verdict.ts';
+import { type Bytes, lower } from '../model/bytes.ts';
+import type { Source } from '../model/source.ts';
+import type { RegexRun } from '../model/step.ts';
+import type { Regex } from '../regex/index.ts';
+
+export interface MapEntry {
+  /** Its `name` is the key as written. */
+  readonly source: Directive;
+  readonly value: Template;
+  readonly regex: Regex | undefined;
+}
+
+export class MapVariable implements VariableDefinition {
+  readonly isLookup = true;
+  fresh = false;
+  hostnames = false;
+  /** Every entry but the default, as written. */
+  readonly entries: MapEntry[] = [];
+  fallback: MapEntry | undefined = undefined;
+  private readonly literals = new NameTable<MapEntry>();
+  private readonly regexes: MapEntry[] = [];
+
+  constructor(
+    readonly source: Directive,
+    readonly input: Template,
+  ) {}
+
+  addRow(row: Directive, loader: Loader): void {
+    const { name: key, args } = row;
+    if (row.block) refuse(row, 'unexpected "{"', 'Quote a key that has braces.');
+    if (args.length === 0 && (key === 'hostnames' || key === 'volatile')) {
+      this[key === 'hostnames' ? 'hostnames' : 'fresh'] = true;
+      return;
+    }
+    if (args.length !== 1)
+      refuse(row, 'invalid number of the map parameters', 'Each line is: key value; Quote what has spaces.');
+    const value = loader.template(args[0]!, row);
+    const regex = key.startsWith('~') ? loader.regex(key.replace(/^~\*?/, ''), key.startsWith('~*'), row) : undefined;
+    const entry = { source: row, value, regex };
+    if (key === 'default') {
+      if (this.fallback) refuse(row, 'duplicate default map parameter', 'Keep only one default.');
+      this.fallback = entry;
+      return;
+    }
+    this.entries.push(entry);
+    const result = regex
+      ? void this.regexes.push(entry)
+      : this.literals.add(key.replace(/^\\/, ''), entry, this.hostnames);
+    if (result === 'invalid')
+      refuse(row, `invalid hostname or wildcard "${key}"`, 'A "*" may only start or end a name.');
+    if (result === 'conflict')
+      refuse(row, `conflicting parameter "${lower(key)}"`, 'Keys ignore case, and each may stand only once.');
+  }
+
+  private findRegex(exchange: Exchange, input: Bytes): [MapEntry, RegexRun] | undefined {
+    try {
+      for (const entry of input === '' ? [] : this.regexes) {
+        const offsets = exchange.match(entry.regex!, input, entry.source);
+        if (offsets) return [entry, regexRun(entry.regex!, input, offsets)];
+      }
+    } catch (error) {
+      // A runaway regex only ends the search here, and the default applies.
+      if (!(error instanceof Abort)) throw error;
+    }
+    return undefined;
+  }
+
+  get(exchange: Exchange, _: Source, name: Bytes): Bytes {
+    const written = expand(this.input, exchange, this.source);
+    const input = this.hostnames && written.endsWith('.') ? written.slice(0, -1) : written;
+    const literal = this.literals.find(lower(input))?.value;
+    const [found, regex] = literal ? [literal] : (this.findRegex(exchange, input) ?? []);
+    const entry = found ?? this.fallback;
+    const value = entry ? expand(entry.value, exchange, entry.source) : '';
+    exchange.steps?.add({
+      kind: 'variable',
+      source: entry?.source ?? this.source,
+      name,
+      value,
+      by: 'map',
+      input,
+      key: found?.source.name,
+      regex,
+    });
+    return value;
+  }
+}
+
+function applyMap(directive: Directive, scope: Scope, loader: Loader): void {
+  const map = new MapVariable(directive, loader.template(directive.args[0]!, directive));
+  loader.variables.define(VariableTable.nameIn(directive.args[1]!, directive), directive, map);
+  for (const row of loader.rows(directive, scope)) map.addRow(row, loader);
+}
+
+export const mapModule: Module = { directives: { map: { args: [2, 2], apply: applyMap } } };

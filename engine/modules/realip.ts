@@ -1,0 +1,65 @@
+import { networkOf } from '../config/values.ts';
+import type { Exchange } from '../core/exchange.ts';
+import { type Module, stores, storesFlag } from '../core/module.ts';
+import { valuesOf } from '../core/response.ts';
+import { list, setting } from '../core/setting.ts';
+import { lower } from '../model/bytes.ts';
+import { formatAddress, type Network, parseAddress } from '../request/address.ts';
+import { forwardedAddress, isTrusted } from './forwarded.ts';
+import { addDoubt } from './unmodelled.ts';
+
+const trustedProxies = list<Network | undefined>('set_real_ip_from');
+const realIpHeader = setting('real_ip_header', 'X-Real-IP');
+const recursive = setting('real_ip_recursive', false);
+
+/** Runs before the server's rewrites and again before access checks, but replaces the address only once. */
+export function replaceClient(exchange: Exchange, explainsRefusal: boolean): void {
+  const { scope, shared } = exchange;
+  const entry = shared.isClientReplaced ? undefined : scope.entry(trustedProxies);
+  if (!entry) return;
+  const header = scope.get(realIpHeader);
+  const sent =
+    header === 'proxy_protocol'
+      ? shared.hasProxyHeader
+        ? [shared.peer]
+        : []
+      : valuesOf(shared.headers, lower(header));
+  if (sent.length === 0) return;
+  const from = shared.client;
+  const peer = parseAddress(from) ?? '';
+  const proxies = entry.value.filter((network) => network !== undefined);
+  const client = forwardedAddress(
+    peer,
+    header === 'X-Forwarded-For' ? sent : sent.slice(0, 1),
+    proxies,
+    scope.get(recursive),
+  );
+  if (client !== undefined) {
+    shared.client = formatAddress(client);
+    shared.isClientReplaced = true;
+  } else if (!explainsRefusal) return;
+  exchange.steps?.add({
+    kind: 'realip',
+    source: entry.source,
+    header,
+    from,
+    to: client && shared.client,
+    trusted: isTrusted(peer, proxies),
+  });
+}
+
+export const realipModule: Module = {
+  directives: {
+    set_real_ip_from: {
+      apply(directive, scope): void {
+        const word = directive.args[0] === 'localhost' ? '127.0.0.1' : directive.args[0]!;
+        const isName = /^[\w.-]*[a-z][\w.-]*$/i.test(word);
+        if (isName) addDoubt(scope, directive, `the address of ${word} isn't looked up; taken as not the client's`);
+        scope.add(trustedProxies, isName || word === 'unix:' ? undefined : networkOf(directive, word), directive);
+      },
+    },
+    real_ip_header: stores(realIpHeader, ({ args }) => args[0]!),
+    real_ip_recursive: storesFlag(recursive),
+  },
+  variables: { realip_remote_addr: { get: ({ shared }) => shared.peer } },
+};

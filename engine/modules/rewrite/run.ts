@@ -1,0 +1,190 @@
+import { textOf } from '../../config/directive.ts';
+import { type Exchange, regexRun } from '../../core/exchange.ts';
+import { isRedirectStatus } from '../../core/response.ts';
+import type { Scope } from '../../core/scope.ts';
+import { expand, type Template, valuesIn } from '../../core/template.ts';
+import type { Verdict } from '../../core/verdict.ts';
+import type { Bytes } from '../../model/bytes.ts';
+import { folderOf } from '../../model/files.ts';
+import type { FileProbe } from '../../model/outcome.ts';
+import type { Source } from '../../model/source.ts';
+import type { RegexRun } from '../../model/step.ts';
+import type { Offsets, Regex } from '../../regex/index.ts';
+import { unescape, withQuery } from '../../request/escape.ts';
+import { enterScope } from '../http/location.ts';
+import { documentRoot, rootPath } from '../http/root.ts';
+import { setContentType } from '../http/types.ts';
+import { type Condition, type Instruction, type Rewrite, script } from './instructions.ts';
+
+type Of<Op> = Extract<Instruction, { op: Op }>;
+/** Undefined goes on to the next instruction; `stop` ends the script and goes on with the phases. */
+type Result = Verdict | 'stop' | undefined;
+
+/** Until a rewrite has matched, `set` and `if` escape the captures that they copy. */
+interface Run {
+  escapesCaptures: boolean;
+}
+
+/** Unlike a location's regex, one that fails here empties the captures. */
+function matchOrClear(exchange: Exchange, regex: Regex, subject: Bytes, source: Source): Offsets | null {
+  const offsets = exchange.match(regex, subject, source);
+  if (!offsets) exchange.clearCaptures();
+  return offsets;
+}
+
+function redirectUrl(exchange: Exchange, { path, query, keepsQuery, source }: Rewrite): Bytes {
+  const url =
+    expand(path, exchange, source, true) + (query === undefined ? '' : `?${expand(query, exchange, source, true)}`);
+  const oldQuery = keepsQuery && exchange.args !== '' ? (query === undefined ? '?' : '&') + exchange.args : '';
+  return unescape(url, true) + oldQuery;
+}
+
+function replaceUri(exchange: Exchange, { path, query, keepsQuery, source }: Rewrite): void {
+  const uri = expand(path, exchange, source);
+  const kept = keepsQuery ? exchange.args : '';
+  exchange.args = query === undefined ? kept : expand(query, exchange, source, true) + (kept === '' ? '' : `&${kept}`);
+  exchange.uri = uri;
+}
+
+function rewrite(exchange: Exchange, instruction: Rewrite, run: Run): Result {
+  const { regex, flag, status, source, query } = instruction;
+  const { uri, args } = exchange;
+  const offsets = matchOrClear(exchange, regex, uri, source);
+  if (offsets) {
+    run.escapesCaptures = false;
+    exchange.isInternal = true;
+    exchange.isUriAsSent = false;
+    exchange.isUriChanged = flag !== 'break';
+    if (flag === 'break') exchange.fitsLocation = false;
+    if (status) exchange.response.location = redirectUrl(exchange, instruction);
+    else replaceUri(exchange, instruction);
+  }
+  exchange.steps?.add({
+    kind: 'rewrite',
+    source,
+    regex: regexRun(regex, uri, offsets),
+    flag,
+    result: !offsets ? undefined : status ? exchange.response.location : withQuery(exchange.uri, exchange.args),
+    status,
+    query: args === '' ? 'none' : !instruction.keepsQuery ? 'dropped' : query === undefined ? 'kept' : 'appended',
+    values: offsets ? valuesIn(exchange, instruction.path, query ?? '') : [],
+  });
+  if (!offsets) return undefined;
+  if (!status && exchange.uri === '') return exchange.refuse(500, 'empty-uri', source);
+  return status ?? (flag === '' ? undefined : 'stop');
+}
+
+function answer(exchange: Exchange, { status, text: template, source }: Of<'return'>): Verdict {
+  const text = status >= 400 && template === '' ? undefined : expand(template, exchange, source);
+  exchange.steps?.add({ kind: 'return', source, status, text, values: valuesIn(exchange, template) });
+  if (text === undefined) return status;
+  if (!exchange.isSubrequest) exchange.shared.discardBody();
+  if (!isRedirectStatus(status)) {
+    setContentType(exchange);
+    return exchange.response.fill(status, 'return', source, text);
+  }
+  exchange.response.location = text;
+  return status;
+}
+
+function assign(exchange: Exchange, { variable, value: template, source }: Of<'set'>, run: Run): undefined {
+  const value = expand(template, exchange, source, run.escapesCaptures);
+  const values = exchange.steps && valuesIn(exchange, template);
+  if (variable.definition!.set) variable.definition!.set(exchange, value);
+  else exchange.assign(variable, value);
+  if (values) exchange.steps?.add({ kind: 'set', source, name: variable.name, value, values });
+  return undefined;
+}
+
+interface Finding {
+  readonly holds: boolean;
+  readonly regex?: RegexRun;
+  readonly probe?: FileProbe;
+}
+
+function testFile(
+  exchange: Exchange,
+  { kind, path: template, negated }: Extract<Condition, { test: 'file' }>,
+  source: Source,
+  run: Run,
+): Finding {
+  const written = expand(template, exchange, source, run.escapesCaptures);
+  // nginx's workers run in the root folder.
+  const path = written === '' || written.startsWith('/') ? written : `/${written}`;
+  if (path === '') return { holds: negated };
+  const root = typeof exchange.scope.get(documentRoot).path === 'string' ? rootPath(exchange) : undefined;
+  const folder = root !== undefined && path.startsWith(root) ? root : folderOf(path);
+  const probe = exchange.probe(path, kind === 'd' ? 'directory' : kind === 'e' ? 'any' : 'file', folder, source);
+  const isThere = probe.found === 'file' || probe.found === 'directory';
+  const isExecutable = (): boolean => exchange.shared.files.stat(path).executable ?? probe.found === 'directory';
+  const passes = isThere && (kind === 'e' || (kind === 'x' ? isExecutable() : probe.found === probe.wanted));
+  return { holds: passes !== negated, probe };
+}
+
+function test(exchange: Exchange, condition: Condition, source: Source, run: Run): Finding {
+  if (condition.test === 'file') return testFile(exchange, condition, source, run);
+  const value = exchange.read(condition.variable, source) ?? '';
+  if (condition.test === 'truth') return { holds: value !== '' && value !== '0' };
+  if (condition.test === 'equal')
+    return { holds: (value === expand(condition.value, exchange, source, run.escapesCaptures)) !== condition.negated };
+  const offsets = matchOrClear(exchange, condition.regex, value, source);
+  return {
+    holds: (offsets !== null) !== condition.negated,
+    regex: exchange.steps && regexRun(condition.regex, value, offsets),
+  };
+}
+
+function operands(condition: Condition): Template[] {
+  if (condition.test === 'file') return [condition.path];
+  return [[condition.variable], condition.test === 'equal' ? condition.value : ''];
+}
+
+function branch(exchange: Exchange, { condition, scope, source }: Of<'if'>, run: Run): Result {
+  const { holds, regex, probe } = test(exchange, condition, source, run);
+  if (holds && scope.parent?.kind === 'location') enterScope(exchange, scope);
+  exchange.steps?.add({
+    kind: 'if',
+    source,
+    condition: textOf(source).slice('if '.length).replace(/ \)$/, ')').replace(/^\( /, '('),
+    holds,
+    values: valuesIn(exchange, ...operands(condition)),
+    regex,
+    probe,
+  });
+  return holds ? runBlock(exchange, scope, run) : undefined;
+}
+
+function stop(exchange: Exchange, { source }: Of<'break'>): Result {
+  if (exchange.isUriChanged) exchange.fitsLocation = exchange.isUriChanged = false;
+  exchange.steps?.add({ kind: 'break', source });
+  return 'stop';
+}
+
+function execute(exchange: Exchange, instruction: Instruction, run: Run): Result {
+  switch (instruction.op) {
+    case 'rewrite':
+      return rewrite(exchange, instruction, run);
+    case 'return':
+      return answer(exchange, instruction);
+    case 'set':
+      return assign(exchange, instruction, run);
+    case 'if':
+      return branch(exchange, instruction, run);
+    case 'break':
+      return stop(exchange, instruction);
+  }
+}
+
+function runBlock(exchange: Exchange, scope: Scope, run: Run): Result {
+  for (const instruction of scope.get(script)) {
+    const result = execute(exchange, instruction, run);
+    if (result !== undefined) return result;
+  }
+  return undefined;
+}
+
+/** Runs the rewrite directives of the block in force. */
+export function runScript(exchange: Exchange): Verdict | undefined {
+  const result = runBlock(exchange, exchange.scope, { escapesCaptures: true });
+  return result === 'stop' ? undefined : result;
+}

@@ -1,0 +1,89 @@
+import { refuse } from '../config/directive.ts';
+import { choiceOf, flagOf } from '../config/values.ts';
+import type { Listener } from '../core/config.ts';
+import { type Loader, type Module, stores, storesFlag } from '../core/module.ts';
+import type { Server } from '../core/scope.ts';
+import { list, setting } from '../core/setting.ts';
+import { unknowable, type VariableDefinition } from '../core/variables.ts';
+import type { Bytes } from '../model/bytes.ts';
+
+const certificates = list<Bytes>('ssl_certificate');
+const keys = list<Bytes>('ssl_certificate_key');
+const legacySwitch = setting('ssl', false);
+export const rejectHandshake = setting('ssl_reject_handshake', false);
+export const verifyClient = setting<'on' | 'off' | 'optional' | 'optional_no_ca'>('ssl_verify_client', 'off');
+
+export function speaksTls(listener: Listener): boolean {
+  return listener.tls || listener.defaultServer.get(legacySwitch);
+}
+
+export function hasCertificate(server: Server): boolean {
+  return server.get(certificates).length > 0;
+}
+
+function requireCertificates(listener: Listener, loader: Loader): void {
+  if (!speaksTls(listener) || hasCertificate(listener.defaultServer)) return;
+  const bare = [listener.defaultServer, ...listener.servers.keys()].find(
+    (server) => !hasCertificate(server) && !server.get(rejectHandshake),
+  );
+  const hint = `Add ssl_certificate and ssl_certificate_key to this server, which takes TLS on ${listener.label}.`;
+  if (bare) loader.lacks(bare.source, 'no "ssl_certificate" is defined for the "listen ... ssl" directive', hint);
+}
+
+function overTls(definition: VariableDefinition): VariableDefinition {
+  return { get: (exchange, at, name) => (exchange.shared.tls ? definition.get(exchange, at, name) : undefined) };
+}
+
+const negotiated = (standIn: Bytes): VariableDefinition => overTls(unknowable('depends on the TLS handshake', standIn));
+
+export const sslModule: Module = {
+  directives: {
+    ssl: stores(legacySwitch, (directive, { version }) =>
+      version.dropsSslDirective
+        ? refuse(
+            directive,
+            'unknown directive "ssl"',
+            'nginx 1.25.1 removed it: write "listen 443 ssl;", or trace with --nginx-version 1.24.',
+          )
+        : flagOf(directive),
+    ),
+    ssl_certificate: { apply: (directive, scope) => scope.add(certificates, directive.args[0]!, directive) },
+    ssl_certificate_key: { apply: (directive, scope) => scope.add(keys, '', directive) },
+    ssl_reject_handshake: storesFlag(rejectHandshake),
+    ssl_verify_client: stores(verifyClient, (directive) =>
+      choiceOf(directive, ['on', 'off', 'optional', 'optional_no_ca']),
+    ),
+  },
+  variables: {
+    ssl_server_name: { get: ({ shared }) => shared.serverName },
+    ssl_client_verify: overTls({ get: () => 'NONE' }),
+    ssl_session_reused: overTls({ get: () => '.' }),
+    ssl_early_data: { get: () => '' },
+    ssl_protocol: negotiated('TLSv1.3'),
+    ssl_cipher: negotiated('TLS_AES_256_GCM_SHA384'),
+    ...Object.fromEntries(
+      'ciphers curve curves session_id alpn_protocol sigalg'.split(' ').map((name) => [`ssl_${name}`, negotiated('')]),
+    ),
+    // A made-up request has no client certificate, and is HTTP/1.
+    ...Object.fromEntries(
+      'escaped_cert cert raw_cert fingerprint i_dn i_dn_legacy s_dn s_dn_legacy serial v_end v_remain v_start'
+        .split(' ')
+        .map((name) => [`ssl_client_${name}`, { get: () => undefined }]),
+    ),
+    http2: { get: () => '' },
+    http3: { get: () => '' },
+  },
+  finish(loader): void {
+    for (const server of loader.servers) {
+      const entry = server.entry(certificates);
+      if (!entry || server.get(keys).length >= entry.value.length) continue;
+      loader.lacks(
+        entry.source,
+        `no "ssl_certificate_key" is defined for certificate "${entry.value.at(-1)}"`,
+        'Add ssl_certificate_key beside it.',
+      );
+    }
+    for (const listeners of loader.listeners.values())
+      for (const listener of listeners) requireCertificates(listener, loader);
+  },
+};

@@ -1,0 +1,59 @@
+import type { Exchange } from '../core/exchange.ts';
+import type { Verdict } from '../core/verdict.ts';
+import type { Bytes } from '../model/bytes.ts';
+import { BODY_BYTES } from '../model/limits.ts';
+import type { FileProbe } from '../model/outcome.ts';
+import { redactFile } from '../model/secrets.ts';
+import { escapePath, withQuery } from '../request/escape.ts';
+import { documentRoot, mapUri } from './http/root.ts';
+import { setContentType } from './http/types.ts';
+
+export function servesMethod({ method }: Exchange): boolean {
+  return method === 'GET' || method === 'HEAD' || method === 'POST';
+}
+
+export function statusForAbsent({ found }: FileProbe): number {
+  return found === 'denied' ? 403 : 404;
+}
+
+export function recordFile(exchange: Exchange, probe: FileProbe, root: Bytes): void {
+  if (!exchange.steps) return;
+  const origin = exchange.scope.origin(documentRoot);
+  const mapping = exchange.scope.get(documentRoot).replaces > 0 ? 'alias' : 'root';
+  exchange.steps.add({ kind: 'file', source: origin.source, probe, mapping, root, origin });
+}
+
+function send(exchange: Exchange, path: Bytes): Verdict {
+  const { response, shared } = exchange;
+  const source = exchange.scope.entry(documentRoot)?.source;
+  const { size } = shared.files.stat(path);
+  const content = shared.readsBody && !exchange.isSubrequest ? shared.files.read(path, BODY_BYTES) : '';
+  if (content === undefined) {
+    exchange.caveat(`we may not read ${path}; taken as forbidden for nginx too`, source);
+    return 403;
+  }
+  const body = redactFile(content);
+  if (body !== content)
+    exchange.caveat(`nginx would send the keys or password hashes in ${path}; they are hidden here`, source);
+  setContentType(exchange);
+  response.fill(200, 'file', source, body);
+  response.file = path;
+  response.length = size;
+  response.isTruncated = (size ?? 0) > BODY_BYTES;
+  return 'send';
+}
+
+export function serveFile(exchange: Exchange): Verdict | undefined {
+  const { uri, scope, method } = exchange;
+  if (!servesMethod(exchange)) return exchange.refuse(405, 'static-method', scope.source, method);
+  if (uri.endsWith('/')) return undefined;
+  const { root, path } = mapUri(exchange);
+  const probe = exchange.probe(path, 'file', root, scope.entry(documentRoot)?.source ?? scope.source);
+  recordFile(exchange, probe, root);
+  if (probe.found === 'directory') {
+    exchange.response.location = withQuery(`${escapePath(uri)}/`, exchange.args);
+    return 301;
+  }
+  if (probe.found !== 'file') return statusForAbsent(probe);
+  return method === 'POST' ? exchange.refuse(405, 'static-method', scope.source, method) : send(exchange, path);
+}

@@ -1,0 +1,94 @@
+import type { Bytes } from '../model/bytes.ts';
+
+/**
+ * The point of a request's way at which something that we don't model can act.
+ * `handler` answers the request itself; `variable` only defines one, which gives the caveat when read.
+ */
+export type Stage =
+  | 'entry'
+  | 'access'
+  | 'handler'
+  | 'static'
+  | 'proxy'
+  | 'fastcgi'
+  | 'uwsgi'
+  | 'scgi'
+  | 'grpc'
+  | 'cookies'
+  | 'response'
+  | 'variable';
+
+export interface Unmodelled {
+  readonly stage: Stage;
+  /** Completes "this directive ...". */
+  readonly effect: string;
+}
+
+const RUNS_CODE = "runs code, which we don't";
+const MAY_REFUSE = 'may refuse the request';
+const CHANGES_BODY = 'may change the body';
+const CHANGES_HEADERS = "may change the response's headers";
+
+/** Official and well-known third-party directives that can change an outcome. The first row that fits counts. */
+const ROWS: readonly (readonly [names: RegExp, stage: Stage, effect: string])[] = [
+  [
+    /^(?:set_by_lua\w*|js_set|js_var|perl_set|keyval|num_map|auth_jwt_(?:claim|header)_set|geoip2|array_\w+|set_(?!real_ip_from|cookie_flag)\w+)$/,
+    'variable',
+    "sets a variable in a way that isn't modelled",
+  ],
+  [/^(?:content_by_lua\w*|js_content|perl)$/, 'handler', RUNS_CODE],
+  [/^(?:(?:server_)?rewrite_by_lua\w*|ssl_\w+_by_lua\w*)$/, 'entry', RUNS_CODE],
+  [/^(?:(?:access|precontent)_by_lua\w*|js_access)$/, 'access', RUNS_CODE],
+  [/^(?:(?:header|body)_filter_by_lua\w*|js_(?:header|body)_filter)$/, 'response', RUNS_CODE],
+  [/^balancer_by_lua\w*$/, 'entry', RUNS_CODE],
+  [/^echo_(?:before|after)_body$/, 'response', CHANGES_BODY],
+  [
+    /^(?:echo(?:_\w+)?|(?:memcached|memc|redis2?|postgres|ajp|tunnel)_pass|api|status|upstream_conf|hls|f4f|vod|check_status|rtmp_(?:stat|control)|vhost_traffic_status_display|upload_pass|report_uploads|nchan_(?:publisher|subscriber|pubsub|stub_status)|push_stream_(?:publisher|subscriber|channels_statistics))$/,
+    'handler',
+    "answers the request in a way that isn't modelled",
+  ],
+  [/^(?:limit_req|limit_conn|degrade)$/, 'access', `${MAY_REFUSE}, depending on the load`],
+  [/^(?:auth_(?:jwt|oidc|require|pam|ldap|digest|gss)|testcookie|shib_request)$/, 'access', MAY_REFUSE],
+  [/^(?:modsecurity|SecRulesEnabled|app_protect_enable|secure_link|secure_link_secret)$/, 'entry', MAY_REFUSE],
+  [/^(?:internal_redirect|more_(?:set|clear)_input_headers)$/, 'entry', 'may change the request'],
+  [/^mirror$/, 'access', 'also sends the request elsewhere'],
+  [/^(?:gzip|brotli|zstd)_static$/, 'static', 'may send a compressed twin of the file'],
+  [/^(?:dav_methods|dav_ext_methods)$/, 'static', 'lets WebDAV methods act on files'],
+  [/^(?:random_index|fancyindex|mp4|flv|concat|passenger_enabled)$/, 'static', 'may answer in place of the file'],
+  [/^disable_symlinks$/, 'static', 'refuses paths with symbolic links'],
+  ...(['proxy', 'fastcgi', 'uwsgi', 'scgi'] as const).map(
+    (name) =>
+      [
+        new RegExp(`^${name}_cache(?:_purge)?$`),
+        name,
+        'may answer from the cache, and changes the conditional headers sent on',
+      ] as const,
+  ),
+  [/^srcache_fetch$/, 'access', 'may answer from a cache'],
+  [/^slice$/, 'proxy', 'splits the request into ranges'],
+  [/^proxy_cookie_(?:domain|path|flags)$/, 'cookies', "may change the backend's cookies"],
+  [
+    /^(?:sub_filter|subs_filter|replace_filter|ssi|add_(?:before|after)_body|xslt_stylesheet|image_filter|gunzip|pagespeed|iconv_filter)$/,
+    'response',
+    CHANGES_BODY,
+  ],
+  [
+    /^(?:more_(?:set|clear)_headers|userid|add_trailer|security_headers|set_cookie_flag|sticky|msie_refresh)$/,
+    'response',
+    CHANGES_HEADERS,
+  ],
+  [/^post_action$/, 'response', 'runs another request afterwards'],
+];
+
+/** Directives of well-known third-party modules, which nginx's reference doesn't list. */
+const THIRD_PARTY =
+  /^(?:\w+_by_lua\w*|lua_\w+|rewrite_by_lua_no_postpone|more_(?:set|clear)_\w+|brotli\w*|zstd\w*|geoip2\w*|modsecurity\w*|pagespeed|fancyindex\w*|echo\w*|set_(?:unescape_uri|escape_uri|quote_\w+|if_empty|hashed_upstream|(?:en|de)code_\w+|sha1|md5|hmac_\w+|random|secure_random_\w+|rotate|local_today|formatted_\w+|cookie_flag|form_input\w*|iconv)|array_(?:split|join|map\w*)|passenger_\w+|vhost_traffic_status\w*|auth_(?:pam|ldap|digest|gss)\w*|ldap_server|shib_request\w*|testcookie\w*|dav_ext_\w+|subs_filter\w*|replace_filter\w*|iconv_\w+|srcache_\w+|(?:memc|redis2?|postgres|ajp)_\w+|upload_\w+|track_uploads|report_uploads|nchan_\w+|push_stream_\w+|rtmp\w*|vod\w*|check(?:_\w+)?|concat\w*|security_headers\w*|hide_server_tokens|opentracing\w*|opentelemetry\w*|datadog\w*|app_protect_\w+|fair|SecRules(?:En|Dis)abled|LearningMode|DeniedUrl|(?:Check|Basic|Main)Rule|cache_purge_\w+|ssl_dyn_rec_\w+)$/;
+
+export function unmodelled(name: Bytes): Unmodelled | undefined {
+  const row = ROWS.find(([names]) => names.test(name));
+  return row && { stage: row[1], effect: row[2] };
+}
+
+export function isThirdParty(name: Bytes): boolean {
+  return THIRD_PARTY.test(name);
+}

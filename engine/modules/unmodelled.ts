@@ -1,0 +1,98 @@
+import { type Directive, withIncludes } from '../config/directive.ts';
+import { placeholderHint } from '../config/placeholders.ts';
+import type { Exchange } from '../core/exchange.ts';
+import type { DirectiveRule, Loader } from '../core/module.ts';
+import type { Scope } from '../core/scope.ts';
+import { list } from '../core/setting.ts';
+import { unknowable } from '../core/variables.ts';
+import type { Verdict } from '../core/verdict.ts';
+import type { Bytes } from '../model/bytes.ts';
+import { contentHandler } from './http/location.ts';
+import type { Stage, Unmodelled } from './unmodelled-table.ts';
+
+interface Doubt {
+  readonly stage: Stage;
+  readonly source: Directive;
+  /** Undefined where the directive switches its feature off. */
+  readonly message: Bytes | undefined;
+  /** Whether an inner block's directive of the same name replaces it. */
+  readonly isReplaceable: boolean;
+}
+
+export const doubts = list<Doubt>('', 'none');
+
+/** Gives a caveat to every request that enters the block. With `loader`, a placeholder in it is also a warning. */
+export function addDoubt(scope: Scope, source: Directive, message: Bytes, loader?: Loader): void {
+  const template = loader && placeholderHint(source.args.join(' '));
+  if (template) loader.warn(template, source);
+  scope.add(
+    doubts,
+    { stage: 'entry', source, message: template ? `${message}. ${template}` : message, isReplaceable: false },
+    source,
+  );
+}
+
+/** Gives the caveats of whatever is in force and can act at this stage. */
+export function meet(exchange: Exchange, stage: Stage, from: Scope = exchange.scope): void {
+  if (!exchange.config.hasUnmodelled) return;
+  const nearest = new Map<Bytes, Scope>();
+  for (let scope: Scope | undefined = from; scope; scope = scope.parent) {
+    const own: readonly Doubt[] = scope.get(doubts);
+    for (const doubt of own) {
+      const { source, message } = doubt;
+      if (doubt.stage !== stage || (doubt.isReplaceable && (nearest.get(source.name) ?? scope) !== scope)) continue;
+      nearest.set(source.name, scope);
+      if (message !== undefined) exchange.caveat(message, source);
+    }
+  }
+}
+
+function defineVariables(directive: Directive, loader: Loader): void {
+  const { name, args, block } = directive;
+  const words =
+    name === 'geoip2'
+      ? withIncludes(block).map((row) => row.name)
+      : name === 'keyval' || name === 'num_map'
+        ? args.slice(1, 2)
+        : args.slice(0, 1);
+  const unknown = unknowable(`comes from ${name}, which isn't modelled`);
+  for (const word of words.filter((each) => each.startsWith('$'))) {
+    loader.variables.define(word.slice(1), directive, {
+      get: (exchange, _, variable) => unknown.get(exchange, directive, variable),
+      source: directive,
+    });
+  }
+}
+
+function answerUnknown(exchange: Exchange, source: Directive, effect: string): Verdict {
+  exchange.caveat(`${source.name} ${effect}; taken as answering 200`, source);
+  exchange.steps?.add({ kind: 'handler', source, name: source.name });
+  return exchange.response.fill(200, 'unmodelled', source);
+}
+
+export function unmodelledRule({ stage, effect }: Unmodelled): DirectiveRule {
+  return {
+    apply(source, scope, loader): void {
+      const { name, args } = source;
+      if (stage === 'handler') {
+        scope.set(
+          contentHandler,
+          { run: (exchange) => answerUnknown(exchange, source, effect), isBackend: name.endsWith('_pass') },
+          source,
+        );
+        return;
+      }
+      if (stage === 'variable') defineVariables(source, loader);
+      // Lua may do more than set its variable.
+      if (stage === 'variable' && !name.includes('lua')) return;
+      const message = args[0] === 'off' ? undefined : `${name} ${effect}`;
+      const doubt = {
+        stage: stage === 'variable' ? 'entry' : stage,
+        source,
+        message,
+        isReplaceable: scope.kind !== 'upstream',
+      };
+      (scope.kind === 'upstream' ? loader.http : scope).add(doubts, doubt, source);
+    },
+  };
+}

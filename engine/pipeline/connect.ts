@@ -1,0 +1,135 @@
+import type { Config, Listener } from '../core/config.ts';
+import type { Connection } from '../core/connection.ts';
+import type { Exchange } from '../core/exchange.ts';
+import type { Bytes } from '../model/bytes.ts';
+import { DEFAULT_HOST } from '../model/request.ts';
+import { findServerName, nameOn } from '../modules/http/host-lookup.ts';
+import { ANY_IPV4, ANY_IPV6, hasListen, labelOf } from '../modules/http/listen.ts';
+import { hasCertificate, rejectHandshake, speaksTls } from '../modules/ssl.ts';
+import { parseIpv4 } from '../request/address.ts';
+import { parseHost } from '../request/host.ts';
+
+function wildcardFor(listeners: readonly Listener[], address: Bytes): Listener | undefined {
+  const wildcard = address.includes(':') ? ANY_IPV6 : ANY_IPV4;
+  return (
+    listeners.find((listener) => listener.address === wildcard) ??
+    listeners.find((listener) => listener.address === ANY_IPV6 && listener.dualStack)
+  );
+}
+
+/** An exact address beats the wildcard. */
+export function listenerAt({ listeners }: Config, address: Bytes, port: number): Listener | undefined {
+  const onPort = listeners.get(port) ?? [];
+  return onPort.find((listener) => listener.address === address) ?? wildcardFor(onPort, address);
+}
+
+/** An address at which a request reaches this listener and no other. */
+export function addressReaching(config: Config, { address, port }: Listener): Bytes {
+  if (address !== ANY_IPV4 && address !== ANY_IPV6) return address;
+  const isTaken = (candidate: Bytes): boolean =>
+    config.listeners.get(port)!.some((listener) => listener.address === candidate);
+  for (let last = 1; ; last++) {
+    const candidate = address === ANY_IPV4 ? `127.0.${last >> 8}.${last & 255}` : `::${last.toString(16)}`;
+    if (!isTaken(candidate)) return candidate;
+  }
+}
+
+/** The one server that we put around bare locations takes any connection. */
+export function takesAnyConnection({ shape, servers }: Config): boolean {
+  return shape === 'server' && !servers[0]?.own(hasListen);
+}
+
+/** The listener that best fits the host, for a request that left its place to the defaults. */
+function pickListener({ config, request }: Connection): Listener | undefined {
+  const host = request.host === null ? '' : (parseHost(request.host ?? DEFAULT_HOST, false)?.name ?? '');
+  const possible = (
+    request.port === undefined ? [...config.listeners.values()].flat() : (config.listeners.get(request.port) ?? [])
+  ).filter((listener) => (request.https ? speaksTls(listener) : request.port === undefined || !speaksTls(listener)));
+  const score = (listener: Listener): number =>
+    (nameOn(listener, host) ? 8 : 0) +
+    (speaksTls(listener) ? 0 : 4) +
+    (listener.address.includes(':') ? 0 : 2) +
+    (listener.port === 80 || listener.port === 443 ? 1 : 0);
+  return possible.reduce<Listener | undefined>(
+    (best, listener) => (best && score(best) >= score(listener) ? best : listener),
+    undefined,
+  );
+}
+
+/** Finds the listener that takes the connection, moving the connection there if the defaults reach none. */
+export function findListener(connection: Connection): {
+  readonly listener: Listener | undefined;
+  readonly picked: boolean;
+} {
+  const { config, request } = connection;
+  const reached = takesAnyConnection(config)
+    ? config.listeners.get(80)![0]
+    : listenerAt(config, connection.address, connection.port);
+  const listener = reached ?? (request.addr === undefined ? pickListener(connection) : undefined);
+  if (listener && !reached) {
+    connection.port = listener.port;
+    connection.address = addressReaching(config, listener);
+    connection.tls = speaksTls(listener);
+    connection.hasProxyHeader = listener.proxyProtocol;
+    connection.peer = connection.client = request.client ?? (connection.address.includes(':') ? '::1' : '127.0.0.1');
+  }
+  if (listener?.address === ANY_IPV6 && !connection.address.includes(':')) {
+    connection.address = `::ffff:${connection.address}`;
+    connection.peer = connection.client = connection.peer.includes(':') ? connection.peer : `::ffff:${connection.peer}`;
+  }
+  return { listener, picked: listener !== reached };
+}
+
+export function recordListener(
+  { steps, shared, config }: Exchange,
+  listener: Listener | undefined,
+  picked: boolean,
+): void {
+  if (!steps) return;
+  const isOpen = takesAnyConnection(config);
+  const wildcard = listener && wildcardFor(config.listeners.get(listener.port)!, listener.address);
+  const sourceOf = ({ servers, defaultServer }: Listener): NonNullable<Listener['declaredDefault']> =>
+    servers.get(defaultServer)!;
+  steps.add({
+    kind: 'listen',
+    source: listener && sourceOf(listener),
+    asked: labelOf(shared.address, shared.port),
+    listener: isOpen ? labelOf(ANY_IPV4, shared.port) : listener?.label,
+    servers: listener?.servers.size ?? 0,
+    unwritten: isOpen ? 'server' : listener && !listener.defaultServer.own(hasListen) ? 'listen' : undefined,
+    picked,
+    beaten:
+      wildcard && wildcard !== listener
+        ? { listener: wildcard.label, servers: wildcard.servers.size, source: sourceOf(wildcard) }
+        : undefined,
+    others: listener
+      ? []
+      : [...config.listeners.values()]
+          .flat()
+          .slice(0, 8)
+          .map(({ label }) => label),
+  });
+}
+
+/** The TLS handshake, which already picks a server by the name that the client sends. False if it fails. */
+export function shakeHands(exchange: Exchange, listener: Listener): boolean {
+  const { shared, config } = exchange;
+  const { host = DEFAULT_HOST } = shared.request;
+  const written = host?.replace(/:\d+$/, '');
+  const serverName = written && !parseIpv4(written) ? written : undefined;
+  const isTls = speaksTls(listener) || takesAnyConnection(config);
+  const name =
+    isTls && serverName !== undefined ? parseHost(serverName, config.version.validatesHostStrictly)?.name : undefined;
+  const server = name === undefined ? undefined : findServerName(exchange, listener, name, false)?.value.server;
+  exchange.scope = exchange.server = server ?? listener.defaultServer;
+  shared.serverName = serverName;
+  shared.negotiatedName = server && name;
+  const rejection =
+    exchange.server.get(rejectHandshake) ||
+    (!hasCertificate(exchange.server) && listener.defaultServer.get(rejectHandshake));
+  const result = !isTls ? 'not-tls' : rejection ? 'rejected' : 'accepted';
+  const source =
+    result === 'rejected' ? exchange.server.entry(rejectHandshake)?.source : listener.servers.get(exchange.server);
+  exchange.steps?.add({ kind: 'tls', source, result, serverName });
+  return result === 'accepted';
+}

@@ -1,0 +1,142 @@
+import { type Exchange, MAX_REDIRECTS, regexRun } from '../core/exchange.ts';
+import { noteLeftBehind } from '../core/inheritance.ts';
+import type { Verdict } from '../core/verdict.ts';
+import { type AccessResult, checkAddress, satisfy } from '../modules/access.ts';
+import { checkCredentials } from '../modules/auth-basic.ts';
+import { checkSubrequest } from '../modules/auth-request.ts';
+import { serveListing } from '../modules/autoindex.ts';
+import { locationCandidates } from '../modules/http/location-candidates.ts';
+import { searchLocations } from '../modules/http/location-search.ts';
+import { contentHandler, enterScope, isInternal } from '../modules/http/location.ts';
+import { checkBodySize } from '../modules/http/request-limits.ts';
+import { mapUri } from '../modules/http/root.ts';
+import { serveIndex } from '../modules/index-files.ts';
+import { replaceClient } from '../modules/realip.ts';
+import { script } from '../modules/rewrite/instructions.ts';
+import { runScript } from '../modules/rewrite/run.ts';
+import { serveFile } from '../modules/static.ts';
+import { runTryFiles } from '../modules/try-files.ts';
+import { meet } from '../modules/unmodelled.ts';
+import { escapePath, withQuery } from '../request/escape.ts';
+
+/** Undefined goes on to the next phase. */
+type Phase = (exchange: Exchange) => Verdict | undefined;
+
+const ACCESS_CHECKS: readonly ((exchange: Exchange) => AccessResult)[] = [
+  checkAddress,
+  checkCredentials,
+  checkSubrequest,
+];
+
+function postRead(exchange: Exchange): undefined {
+  replaceClient(exchange, false);
+}
+
+function serverRewrite(exchange: Exchange): Verdict | undefined {
+  meet(exchange, 'entry');
+  return runScript(exchange);
+}
+
+function findConfig(exchange: Exchange): Verdict | undefined {
+  const { server, uri, steps } = exchange;
+  exchange.scope = server;
+  exchange.handler = undefined;
+  exchange.isUriChanged = false;
+  const search = searchLocations(exchange);
+  const { found, rule, offsets } = search;
+  const scope = found ?? server;
+  exchange.locations.push(found ?? null);
+  exchange.scope = scope;
+  steps?.add({
+    kind: 'location',
+    source: scope.source,
+    uri,
+    chosen: found,
+    rule,
+    regex: found?.regex && offsets && regexRun(found.regex, uri, offsets),
+    candidates: locationCandidates(server, uri, search, steps.everything),
+  });
+  const internal = exchange.isInternal ? undefined : scope.entry(isInternal);
+  if (internal) return exchange.refuse(404, 'internal', internal.source);
+  enterScope(exchange, scope);
+  const tooLarge = checkBodySize(exchange);
+  if (tooLarge || rule !== 'slash-redirect') return tooLarge;
+  exchange.response.location = withQuery(escapePath(found!.pattern), exchange.args);
+  return 301;
+}
+
+function rewrite(exchange: Exchange): Verdict | undefined {
+  const { scope } = exchange;
+  if (scope === exchange.server) return undefined;
+  meet(exchange, 'entry');
+  if (exchange.steps && scope.parent?.kind === 'location') noteLeftBehind(exchange, script);
+  const verdict = runScript(exchange);
+  if (exchange.scope !== scope) meet(exchange, 'entry');
+  return verdict;
+}
+
+function postRewrite(exchange: Exchange): Verdict | undefined {
+  return exchange.isUriChanged
+    ? { cause: 'rewrite', source: undefined, uri: exchange.uri, args: exchange.args }
+    : undefined;
+}
+
+function preaccess(exchange: Exchange): undefined {
+  replaceClient(exchange, !exchange.isSubrequest);
+}
+
+/** With `satisfy all` the first refusal ends it; with `any`, the first check that passes. */
+function access(exchange: Exchange): Verdict | undefined {
+  if (exchange.isSubrequest) return undefined;
+  meet(exchange, 'access');
+  const any = exchange.scope.entry(satisfy);
+  let refusal: number | undefined;
+  for (const check of ACCESS_CHECKS) {
+    const result = check(exchange);
+    if (result === undefined) continue;
+    if (result !== 'allowed' && (any?.value !== 'any' || (result !== 401 && result !== 403))) return result;
+    if (any?.value !== 'any') continue;
+    if (result === 'allowed') {
+      exchange.response.withdrawChallenge();
+      exchange.steps?.add({ kind: 'satisfy', source: any.source, status: undefined });
+      return undefined;
+    }
+    if (refusal !== 401) refusal = result;
+  }
+  if (refusal) exchange.steps?.add({ kind: 'satisfy', source: any?.source, status: refusal });
+  return refusal;
+}
+
+function content(exchange: Exchange): Verdict {
+  if (exchange.handler) return exchange.handler(exchange);
+  noteLeftBehind(exchange, contentHandler);
+  meet(exchange, 'static');
+  const verdict = serveIndex(exchange) ?? serveListing(exchange) ?? serveFile(exchange);
+  return verdict ?? exchange.refuse(403, 'no-index', exchange.scope.source, mapUri(exchange).path);
+}
+
+/** nginx's phases in its order. Its post-access phase is part of `access`, and `try_files` is its precontent phase. */
+const PHASES: readonly Phase[] = [
+  postRead,
+  serverRewrite,
+  findConfig,
+  rewrite,
+  postRewrite,
+  preaccess,
+  access,
+  runTryFiles,
+];
+
+export const START = { request: 0, redirect: 1, search: 2, named: 3 } as const;
+
+export function runPhases(exchange: Exchange, start: number): Verdict {
+  for (let phase = start; phase < PHASES.length; phase++) {
+    const verdict = PHASES[phase]!(exchange);
+    if (verdict !== undefined) return verdict;
+  }
+  return content(exchange);
+}
+
+export function hasRedirectsLeft({ redirects }: Exchange): boolean {
+  return redirects <= MAX_REDIRECTS;
+}

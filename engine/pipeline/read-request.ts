@@ -1,0 +1,186 @@
+import type { Listener } from '../core/config.ts';
+import type { Exchange } from '../core/exchange.ts';
+import { valuesOf } from '../core/response.ts';
+import { type Bytes, lower } from '../model/bytes.ts';
+import { DEFAULT_HOST, type Header } from '../model/request.ts';
+import { chooseServer } from '../modules/http/host-lookup.ts';
+import {
+  firstHeaderBuffer,
+  ignoreInvalidHeaders,
+  largeHeaderBuffers,
+  maxHeaders,
+  mergeSlashes,
+  underscoresInHeaders,
+} from '../modules/http/request-limits.ts';
+import { speaksTls, verifyClient } from '../modules/ssl.ts';
+import { parseHost } from '../request/host.ts';
+import { parseTarget } from '../request/target.ts';
+
+const METHOD = /^[A-Z_-]+$/;
+const ONCE_ONLY =
+  /^(?:host|content-length|content-range|transfer-encoding|expect|authorization|if-(?:modified-since|unmodified-since|match|none-match|range))$/;
+/** nginx's own status for a header that doesn't fit; the client sees 400. */
+const HEADER_TOO_LARGE = 494;
+
+/** nginx reads a request's head into one small buffer and a few large ones. No line may span two. */
+class HeadBuffers {
+  private room: number;
+  private largeUsed = 0;
+
+  constructor(private readonly exchange: Exchange) {
+    this.room = exchange.server.get(firstHeaderBuffer);
+  }
+
+  fit(lineLength: number): boolean {
+    const length = lineLength + '\r\n'.length;
+    if ((this.room -= length) >= 0) return true;
+    const { count, size } = this.exchange.server.get(largeHeaderBuffers);
+    this.room = size - length;
+    return ++this.largeUsed <= count && this.room >= 0;
+  }
+}
+
+function takeHost(exchange: Exchange, listener: Listener, text: Bytes, fromTarget: boolean): number | undefined {
+  const { shared } = exchange;
+  const host = parseHost(text, exchange.config.version.validatesHostStrictly);
+  if (!host) return exchange.refuse(400, 'bad-host', undefined, text);
+  if (shared.host !== '') return undefined;
+  const negotiated = exchange.server;
+  chooseServer(exchange, listener, host.name, fromTarget);
+  const verify =
+    shared.negotiatedName !== undefined && shared.negotiatedName !== host.name
+      ? exchange.server.entry(verifyClient)
+      : undefined;
+  if (verify && verify.value !== 'off') {
+    exchange.scope = exchange.server = negotiated;
+    return exchange.refuse(421, 'misdirected', verify.source, host.name);
+  }
+  shared.host = host.name;
+  shared.hostPort = host.port;
+  return undefined;
+}
+
+function readRequestLine(exchange: Exchange, listener: Listener, buffers: HeadBuffers): number | undefined {
+  const { shared, server } = exchange;
+  const { method, target: written } = shared.request;
+  if (method !== 'GET' && !METHOD.test(method)) return exchange.refuse(400, 'bad-method', undefined, method);
+  const isTunnel = method === 'CONNECT' && exchange.config.version.parsesConnectTarget;
+  const target = parseTarget(
+    isTunnel ? (/^[^/?]*:\d*$/.test(written) ? `http://${written}/` : '') : written,
+    server.get(mergeSlashes),
+  );
+  if (target === 'bad-target') return exchange.refuse(400, target, undefined, written);
+  if (!buffers.fit(method.length + written.length + '  HTTP/1.1'.length)) {
+    return exchange.refuse(
+      414,
+      'line-too-long',
+      server.entry(largeHeaderBuffers)?.source,
+      String(server.get(largeHeaderBuffers).size),
+    );
+  }
+  shared.hasRequestLine = true;
+  exchange.method = method;
+  if (typeof target === 'string') return exchange.refuse(400, target, undefined, written);
+  shared.requestUri = target.raw;
+  exchange.uri = target.uri;
+  exchange.args = target.args;
+  exchange.hadEscape = target.escaped;
+  exchange.hadPlus = target.hasPlus;
+  exchange.isUriAsSent = target.raw.startsWith('/');
+  if (exchange.steps && target.raw.replace(/\?.*/s, '') !== target.uri) {
+    exchange.steps.add({
+      kind: 'uri',
+      source: server.entry(mergeSlashes)?.source,
+      raw: target.raw.replace(/\?.*/s, ''),
+      uri: target.uri,
+    });
+  }
+  return target.authority === undefined ? undefined : takeHost(exchange, listener, target.authority, true);
+}
+
+function readHeader(exchange: Exchange, header: Header): number | undefined {
+  const { shared, server } = exchange;
+  const [name, value] = header;
+  if (/[\0- \x7f]/.test(name) || value.includes('\0')) return exchange.refuse(400, 'bad-header', undefined, name);
+  const isValid = (server.get(underscoresInHeaders) ? /^[\w-]+$/ : /^[a-zA-Z\d-]+$/).test(name);
+  if (!isValid && server.get(ignoreInvalidHeaders)) {
+    exchange.steps?.add({ kind: 'ignored-header', source: server.entry(underscoresInHeaders)?.source, name });
+    return undefined;
+  }
+  if (exchange.config.version.limitsHeaderCount && shared.headers.length >= server.get(maxHeaders)) {
+    return exchange.refuse(
+      HEADER_TOO_LARGE,
+      'too-many-headers',
+      server.entry(maxHeaders)?.source,
+      String(server.get(maxHeaders)),
+    );
+  }
+  const isRepeat = ONCE_ONLY.test(lower(name)) && valuesOf(shared.headers, lower(name)).length > 0;
+  if (isRepeat) return exchange.refuse(400, 'repeated-header', undefined, name);
+  shared.headers.push(header);
+  return undefined;
+}
+
+function readHeaders(exchange: Exchange, listener: Listener, buffers: HeadBuffers): number | undefined {
+  const { shared } = exchange;
+  const { host = DEFAULT_HOST, headers = [] } = shared.request;
+  const tooLong = (name: Bytes): number =>
+    exchange.refuse(HEADER_TOO_LARGE, 'header-too-long', exchange.server.entry(largeHeaderBuffers)?.source, name);
+  if (host !== null) {
+    if (!buffers.fit('Host: '.length + host.length)) return tooLong('Host');
+    const trimmed = host.startsWith(' ') || host.endsWith(' ') ? host.trim() : host;
+    shared.headers.push(['Host', trimmed]);
+    const status = takeHost(exchange, listener, trimmed, false);
+    if (status) return status;
+  }
+  for (const header of headers) {
+    const [name, value] = header;
+    if (!buffers.fit(name.length + ': '.length + value.length)) return tooLong(name);
+    const status =
+      readHeader(exchange, header) ?? (lower(name) === 'host' ? takeHost(exchange, listener, value, false) : undefined);
+    if (status) return status;
+  }
+  if (shared.host === '') chooseServer(exchange, listener, '', false);
+  return undefined;
+}
+
+function readBodyHeaders(exchange: Exchange): number | undefined {
+  const { shared } = exchange;
+  if (!shared.request.headers?.length) return undefined;
+  const [length] = valuesOf(shared.headers, 'content-length');
+  const [encoding] = valuesOf(shared.headers, 'transfer-encoding');
+  if (length !== undefined && !/^\d{1,18}$/.test(length)) return exchange.refuse(400, 'bad-length', undefined, length);
+  if (length !== undefined) shared.bodyLength = Number(length);
+  if (encoding === undefined) return undefined;
+  const isOld = shared.request.host === null;
+  const isChunked = lower(encoding) === 'chunked';
+  if (isOld || !isChunked || length !== undefined)
+    return exchange.refuse(isOld || isChunked ? 400 : 501, 'bad-encoding', undefined, encoding);
+  exchange.caveat("a chunked body's size isn't known; taken as empty. Give Content-Length to set it", undefined);
+  shared.bodyLength = 0;
+  return undefined;
+}
+
+function checkProtocol(exchange: Exchange, listener: Listener): number | undefined {
+  const { method, server, shared } = exchange;
+  if (method === 'TRACE' || method === 'CONNECT') return exchange.refuse(405, 'forbidden-method', undefined, method);
+  if (!shared.tls)
+    return speaksTls(listener)
+      ? exchange.refuse(497, 'plain-to-tls', listener.servers.get(server), listener.label)
+      : undefined;
+  const verify = server.entry(verifyClient);
+  if (!verify || verify.value === 'off') return undefined;
+  exchange.caveat('the request is taken to have no client certificate', verify.source);
+  return verify.value === 'on' ? exchange.refuse(496, 'no-client-certificate', verify.source) : undefined;
+}
+
+/** Reads the request line and headers, and picks the server on the way. A status is nginx's refusal. */
+export function readRequest(exchange: Exchange, listener: Listener): number | undefined {
+  const buffers = new HeadBuffers(exchange);
+  return (
+    readRequestLine(exchange, listener, buffers) ??
+    readHeaders(exchange, listener, buffers) ??
+    readBodyHeaders(exchange) ??
+    checkProtocol(exchange, listener)
+  );
+}

@@ -1,0 +1,139 @@
+import type { Config, Listener } from '../core/config.ts';
+import { Connection } from '../core/connection.ts';
+import { Exchange } from '../core/exchange.ts';
+import type { Detail, Recording, StepState } from '../core/recorder.ts';
+import { type Location, Server } from '../core/scope.ts';
+import { Abort, CLOSE, type Verdict } from '../core/verdict.ts';
+import { BODY_BYTES } from '../model/limits.ts';
+import type { FileProbe, Outcome } from '../model/outcome.ts';
+import type { Header, Request } from '../model/request.ts';
+import type { Step } from '../model/step.ts';
+import { meet } from '../modules/unmodelled.ts';
+import { findListener, recordListener, shakeHands } from './connect.ts';
+import { runPhases, START } from './phases.ts';
+import { readRequest } from './read-request.ts';
+import { runToEnd } from './run.ts';
+
+export interface TraceOptions {
+  /** Default `steps`. `none` is for bulk runs. */
+  readonly detail?: Detail;
+  /** False leaves files unread and their bodies empty. */
+  readonly readsBody?: boolean;
+}
+
+export interface Trace {
+  /** The request as it arrived: on the listener that we picked, if the defaults reached none. */
+  readonly request: Request;
+  readonly steps: readonly Step[];
+  /** Where the request stood at each step. */
+  readonly states: readonly StepState[];
+  readonly outcome: Outcome;
+  /** The outcome's server and locations as blocks of the config. */
+  readonly server: Server | undefined;
+  readonly locations: readonly (Location | null)[];
+  /** Every look at the disk, in order. */
+  readonly probes: readonly FileProbe[];
+}
+
+function runSubrequest(subrequest: Exchange): void {
+  runToEnd(subrequest, (exchange) => runPhases(exchange, START.redirect));
+}
+
+/** Whether the client gets as far as sending its request. */
+function accepts(exchange: Exchange, listener: Listener): boolean {
+  try {
+    return !exchange.shared.tls || (hasRightPreamble(exchange, listener) && shakeHands(exchange, listener));
+  } catch (error) {
+    if (!(error instanceof Abort)) throw error;
+    exchange.refuse(0, error.reason, error.source, error.detail);
+    return false;
+  }
+}
+
+function hasRightPreamble(exchange: Exchange, listener: Listener): boolean {
+  if (!listener.proxyProtocol || exchange.shared.hasProxyHeader) return true;
+  exchange.refuse(CLOSE, 'no-proxy-protocol', listener.servers.get(listener.defaultServer), listener.label);
+  return false;
+}
+
+function serve(exchange: Exchange, listener: Listener): Verdict {
+  const { shared, config } = exchange;
+  if (!hasRightPreamble(exchange, listener)) return CLOSE;
+  if (shared.hasProxyHeader && !listener.proxyProtocol)
+    return exchange.refuse(400, 'bad-method', listener.servers.get(exchange.server), 'PROXY');
+  if (listener.http2 && !listener.tls && !config.version.servesHttp1OnHttp2Port) {
+    exchange.caveat(
+      'before nginx 1.25.1 this port speaks only HTTP/2; the request is taken as sent that way',
+      listener.servers.get(exchange.server),
+    );
+  }
+  return readRequest(exchange, listener) ?? runPhases(exchange, START.request);
+}
+
+function responseHeaders(exchange: Exchange): Header[] {
+  const { type, typeSuffix, charset, location, headers, source } = exchange.response;
+  if (location !== undefined) headers.unshift(['Location', location]);
+  if (type !== '')
+    headers.unshift([
+      'Content-Type',
+      typeSuffix === '' && charset !== '' ? `${type}; charset=${charset}` : type + typeSuffix,
+    ]);
+  for (const [name, value] of headers) {
+    if (value.includes('\n') || value.includes('\r'))
+      exchange.caveat(
+        `${name} holds a raw line break, so the client reads more than one header`,
+        source ?? exchange.scope.source,
+      );
+  }
+  return headers;
+}
+
+/** Replays one request through a config. Throws InputError only past one of the limits. */
+export function trace(
+  config: Config,
+  request: Request,
+  { detail = 'steps', readsBody = true }: TraceOptions = {},
+): Trace {
+  const recording: Recording | undefined =
+    detail === 'none' ? undefined : { steps: [], states: [], lastRead: new Map(), everything: detail === 'everything' };
+  const shared = new Connection(config, request, recording, readsBody, runSubrequest);
+  const { listener, picked } = findListener(shared);
+  const exchange = new Exchange(shared, listener?.defaultServer ?? new Server(config.http.source, config.http), false);
+  const { response } = (shared.main = exchange);
+  recordListener(exchange, listener, picked);
+  const isConnected = listener !== undefined && accepts(exchange, listener);
+  if (isConnected) runToEnd(exchange, () => serve(exchange, listener));
+  else {
+    response.responder = 'no connection';
+    // What we had to leave out of any server may hold the missing `listen`.
+    for (const scope of [config.http, ...(listener ? [] : config.servers)]) meet(exchange, 'entry', scope);
+  }
+
+  const server = isConnected ? exchange.server : undefined;
+  const { locations } = exchange;
+  const outcome: Outcome = {
+    status: response.status,
+    responder: response.responder,
+    server: server?.source,
+    locations,
+    file: response.responder === 'file' ? response.file : undefined,
+    headers: responseHeaders(exchange),
+    body: response.body.slice(0, BODY_BYTES),
+    bodyTruncated: response.isTruncated || response.body.length > BODY_BYTES,
+    upstreams: shared.calls,
+    caveats: shared.caveats,
+  };
+  const addr = shared.address === '127.0.0.1' ? undefined : shared.address;
+  const arrived = picked
+    ? { ...request, port: shared.port, addr, https: shared.tls, proxyProtocol: shared.hasProxyHeader }
+    : request;
+  return {
+    request: arrived,
+    steps: recording?.steps ?? [],
+    states: recording?.states ?? [],
+    outcome,
+    server,
+    locations,
+    probes: shared.probes,
+  };
+}

@@ -1,0 +1,81 @@
+import type { Bytes } from '../model/bytes.ts';
+
+/** An IP address as its 4 or 16 octets. */
+export type Address = Bytes;
+
+export interface Network {
+  readonly address: Address;
+  readonly bits: number;
+}
+
+const MAPPED_PREFIX = `${'\0'.repeat(10)}\xff\xff`;
+
+/** Four decimal parts and nothing else: nginx has no short or octal forms. */
+export function parseIpv4(text: Bytes): Address | undefined {
+  const parts = /^(\d*)\.(\d*)\.(\d*)\.(\d*)$/.exec(text)?.slice(1).map(Number);
+  return parts?.every((part) => part <= 255) ? String.fromCharCode(...parts) : undefined;
+}
+
+function parseGroups(text: Bytes, mayEndInIpv4: boolean): Bytes | undefined {
+  if (text === '') return '';
+  const groups = text.split(':');
+  const ipv4 = mayEndInIpv4 ? parseIpv4(groups.at(-1)!) : undefined;
+  if (ipv4 !== undefined) groups.pop();
+  if (!groups.every((group) => /^[\da-f]{1,4}$/i.test(group))) return undefined;
+  const words = groups.map((group) => parseInt(group, 16));
+  return words.map((word) => String.fromCharCode(word >> 8, word & 255)).join('') + (ipv4 ?? '');
+}
+
+export function parseIpv6(text: Bytes): Address | undefined {
+  const [front = '', back, extra] = text.split('::');
+  const head = parseGroups(front, back === undefined);
+  if (back === undefined) return head?.length === 16 ? head : undefined;
+  const tail = parseGroups(back, true);
+  if (head === undefined || tail === undefined || extra !== undefined) return undefined;
+  return head.length + tail.length < 16 ? head.padEnd(16 - tail.length, '\0') + tail : undefined;
+}
+
+export function parseAddress(text: Bytes): Address | undefined {
+  // nginx uses the broadcast address to mean "no address".
+  return text === '255.255.255.255' ? undefined : (parseIpv4(text) ?? parseIpv6(text));
+}
+
+export function parsePort(text: Bytes): number | undefined {
+  return /^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= 65535 ? Number(text) : undefined;
+}
+
+export function formatAddress(address: Address): Bytes {
+  const octets = Array.from(address, (octet) => octet.charCodeAt(0));
+  if (octets.length === 4) return octets.join('.');
+  if (address.startsWith(MAPPED_PREFIX)) return `::ffff:${octets.slice(12).join('.')}`;
+  const groups = Array.from({ length: 8 }, (_, i) => (octets[2 * i]! * 256 + octets[2 * i + 1]!).toString(16));
+  const text = `:${groups.join(':')}:`;
+  const [zeros] = (text.match(/:(?:0:){2,}/g) ?? []).toSorted((a, b) => b.length - a.length);
+  return (zeros ? text.replace(zeros, '::') : text).replace(/^:(?!:)|(?<!:):$/g, '');
+}
+
+/** The IPv4 address inside `::ffff:a.b.c.d`; any other address as it is. */
+export function unmapped(address: Address): Address {
+  return address.length === 16 && address.startsWith(MAPPED_PREFIX) ? address.slice(12) : address;
+}
+
+/** The first `bits` bits of an address, in as few octets as hold them. */
+export function leadingBits(address: Address, bits: number): Bytes {
+  const whole = address.slice(0, bits >> 3);
+  return bits & 7 ? whole + String.fromCharCode(address.charCodeAt(bits >> 3) & (0xff00 >> (bits & 7))) : whole;
+}
+
+export function parseNetwork(text: Bytes): Network | undefined {
+  const slash = text.indexOf('/');
+  const address = parseAddress(slash < 0 ? text : text.slice(0, slash));
+  if (address === undefined || (slash >= 0 && !/^\d+$/.test(text.slice(slash + 1)))) return undefined;
+  const bits = slash < 0 ? address.length * 8 : Number(text.slice(slash + 1));
+  return bits <= address.length * 8 ? { address, bits } : undefined;
+}
+
+export function inNetwork(address: Address, network: Network): boolean {
+  return (
+    address.length === network.address.length &&
+    leadingBits(address, network.bits) === leadingBits(network.address, network.bits)
+  );
+}

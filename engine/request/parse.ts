@@ -1,0 +1,136 @@
+import { type Bytes, decode, encode, lower } from '../model/bytes.ts';
+import { InputError } from '../model/errors.ts';
+import { LIMITS, overLimit } from '../model/limits.ts';
+import type { BackendScript, Header, Request } from '../model/request.ts';
+import { didYouMean } from '../model/suggest.ts';
+import { formatAddress, parseAddress, parsePort } from './address.ts';
+import { fromWindowsQuoting, translateCurl } from './curl.ts';
+import { unescape } from './escape.ts';
+import { type Flag, type FlagValues, REQUEST_FLAGS, takeFlags } from './flags.ts';
+import { splitWords } from './words.ts';
+
+const SHAPE = 'A request is [METHOD] /path?query or a URL, then flags: GET /index.php --host example.org';
+const URL_PARTS = /^(https?):\/\/(?:([^/?#]*)@)?((\[[^\]]*\]|[^/?#:]*)(?::([^/?#]*))?)([^#]*)/i;
+
+function invalid(flag: string, value: Bytes, wanted: string): never {
+  throw new InputError(`${flag} "${decode(value)}" is not ${wanted}`, { hint: SHAPE });
+}
+
+function portOf(flag: string, text: Bytes | undefined): number | undefined {
+  return text === undefined ? undefined : (parsePort(text) ?? invalid(flag, text, 'a port from 1 to 65535'));
+}
+
+function addressOf(values: FlagValues, flag: string): Bytes | undefined {
+  const text = values.get(flag)?.at(-1);
+  if (text === undefined) return undefined;
+  return formatAddress(parseAddress(text.replace(/^\[(.*)\]$/, '$1')) ?? invalid(`--${flag}`, text, 'an IP address'));
+}
+
+function statusOf(values: FlagValues, flag: string): number | undefined {
+  const text = values.get(flag)?.at(-1);
+  if (text === undefined) return undefined;
+  return /^[1-9]\d\d$/.test(text) ? Number(text) : invalid(`--${flag}`, text, 'a three-digit HTTP status');
+}
+
+function headersOf(values: FlagValues, flag: string): Header[] {
+  return (values.get(flag) ?? []).map((line) => {
+    const colon = line.indexOf(':');
+    if (colon < 1 || /[\r\n]/.test(line)) invalid(`--${flag}`, line, "one line of the form 'Name: value'");
+    return [line.slice(0, colon), line.slice(colon + 1).replace(/^ +|(?<! ) +$/g, '')];
+  });
+}
+
+function pathsOf(values: FlagValues, flag: string): readonly Bytes[] | undefined {
+  return values
+    .get(flag)
+    ?.map((path) => (path.startsWith('/') ? path : invalid(`--${flag}`, path, 'an absolute path')));
+}
+
+function backendOf(values: FlagValues): BackendScript | undefined {
+  if (![...values.keys()].some((name) => name.startsWith('upstream-') || name === 'auth-status')) return undefined;
+  return {
+    status: statusOf(values, 'upstream-status'),
+    headers: headersOf(values, 'upstream-header'),
+    body: values.get('upstream-body')?.at(-1),
+    down: values.has('upstream-down'),
+    authStatus: statusOf(values, 'auth-status'),
+  };
+}
+
+/** A URL gives what the flags leave out. Beside a host flag it goes on the request line as it is. */
+function applyUrl(request: Request, hasHostFlag: boolean): Request {
+  const [, scheme, user, authority, name = '', port, path = ''] = URL_PARTS.exec(request.target) ?? [];
+  if (scheme === undefined || (hasHostFlag && request.port !== undefined)) return request;
+  const https = request.https || lower(scheme) === 'https';
+  const literal = parseAddress(name.replace(/^\[(.*)\]$/, '$1'));
+  const placed = {
+    ...request,
+    https,
+    port: request.port ?? portOf("the URL's port", port || undefined) ?? (https ? 443 : 80),
+    addr: request.addr ?? (literal && formatAddress(literal)),
+  };
+  if (hasHostFlag) return placed;
+  const login: Header[] = user ? [['Authorization', `Basic ${btoa(unescape(user, false))}`]] : [];
+  return {
+    ...placed,
+    target: path.startsWith('/') ? path : `/${path}`,
+    host: request.host ?? authority,
+    headers: [...login, ...(request.headers ?? [])],
+  };
+}
+
+function methodAndTarget(words: readonly Bytes[], otherFlags: readonly Flag[]): [method: Bytes, target: Bytes] {
+  const unknown = words.find((word) => word.startsWith('-'));
+  if (unknown !== undefined) {
+    const known = [...REQUEST_FLAGS, ...otherFlags].map(({ name }) => `--${name}`);
+    const flag = decode(unknown.split('=')[0]!);
+    throw new InputError(`unknown flag ${flag}`, { hint: didYouMean(flag, known) ?? 'trace --help lists the flags.' });
+  }
+  const [first, second, extra] = words;
+  if (extra !== undefined) throw new InputError(`unexpected word "${decode(extra)}" in the request`, { hint: SHAPE });
+  if (first !== undefined && second !== undefined) return [first, second];
+  if (first !== undefined && (first.startsWith('/') || URL_PARTS.test(first))) return ['GET', first];
+  throw new InputError(`the request has no path or URL${first ? ` after "${decode(first)}"` : ''}`, { hint: SHAPE });
+}
+
+/** `otherFlags` are the caller's own, offered when one is mistyped. */
+export function requestFromWords(words: readonly Bytes[], otherFlags: readonly Flag[] = []): Request {
+  const [first = '', ...others] = words;
+  const pasted = /^curl(\.exe)?\s/.test(first) ? [...splitWords(fromWindowsQuoting(first)), ...others] : words;
+  const isCurl = /^curl(\.exe)?$/.test(pasted[0] ?? '');
+  const { values, rest } = takeFlags(isCurl ? translateCurl(pasted.slice(1)) : words, REQUEST_FLAGS);
+  const [method, target] = methodAndTarget(rest, otherFlags);
+  if (values.has('host') && values.has('no-host')) {
+    throw new InputError('--host and --no-host contradict each other', { hint: 'Give only one of them.' });
+  }
+
+  const headers = headersOf(values, 'header');
+  const hostFlag = values.has('no-host') ? null : values.get('host')?.at(-1);
+  const hostHeader = hostFlag === undefined ? headers.find(([name]) => lower(name) === 'host') : undefined;
+  const request: Request = {
+    method,
+    target,
+    host: hostHeader?.[1] ?? hostFlag,
+    port: portOf('--port', values.get('port')?.at(-1)),
+    addr: addressOf(values, 'addr'),
+    client: addressOf(values, 'client'),
+    https: values.has('https'),
+    proxyProtocol: values.has('proxy-protocol'),
+    headers: headers.filter((header) => header !== hostHeader),
+    backend: backendOf(values),
+    exists: pathsOf(values, 'exists'),
+    missing: pathsOf(values, 'missing'),
+  };
+  const placed = applyUrl(request, hostFlag !== undefined && !isCurl);
+  return hostFlag === null ? { ...placed, host: null } : placed;
+}
+
+export function requestFromLine(line: Bytes): Request {
+  if (line.length > LIMITS.lineLength.most) throw overLimit('lineLength');
+  return requestFromWords(splitWords(fromWindowsQuoting(line)));
+}
+
+/** Reads a line of text in the one request syntax, or a curl command. */
+export function parseRequest(line: string): Request {
+  return requestFromLine(encode(line.trim()));
+}

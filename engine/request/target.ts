@@ -1,0 +1,63 @@
+import type { Bytes } from '../model/bytes.ts';
+
+export interface Target {
+  /** Path and query as sent: `$request_uri`. */
+  readonly raw: Bytes;
+  /** Decoded, with dot segments resolved. */
+  readonly uri: Bytes;
+  readonly args: Bytes;
+  /** The path had a `%` escape or a `+`, after which nginx escapes captures again. */
+  readonly escaped: boolean;
+  readonly hasPlus: boolean;
+  /** The host and port of an absolute target. */
+  readonly authority: Bytes | undefined;
+}
+
+export type TargetFault = 'bad-target' | 'bad-escape' | 'above-root';
+
+const ABSOLUTE = /^[a-z][a-z\d+.-]*:\/\/((?:\[[\w:.~!$&'()*+,;=-]*\]|[a-z\d.-]*)(?::\d*)?)([/?][^]*)?$/i;
+const NEEDS_WORK = /[^!"$&-*,-~\x80-\xff]|\/[./]/;
+
+function resolveSegments(path: Bytes, mergeSlashes: boolean): Bytes | undefined {
+  const segments = path.split('/').slice(1);
+  const kept: Bytes[] = [];
+  for (const [index, segment] of segments.entries()) {
+    const isDots = segment === '.' || segment === '..';
+    if (segment === '..' && kept.pop() === undefined) return undefined;
+    if (index === segments.length - 1) kept.push(isDots ? '' : segment);
+    else if (!isDots && (segment !== '' || !mergeSlashes)) kept.push(segment);
+  }
+  return `/${kept.join('/')}`;
+}
+
+/** The target without its scheme and authority, or undefined if the request line is malformed. */
+export function splitTarget(target: Bytes): { readonly raw: Bytes; readonly authority: Bytes | undefined } | undefined {
+  const text = target.replace(/^ +|(?<! ) +$/g, '');
+  if (/[\0- \x7f]/.test(text)) return undefined;
+  if (text.startsWith('/')) return { raw: text, authority: undefined };
+  const [, authority, raw = '/'] = ABSOLUTE.exec(text) ?? [];
+  return authority === undefined ? undefined : { raw, authority };
+}
+
+export function parseTarget(target: Bytes, mergeSlashes: boolean): Target | TargetFault {
+  if (target.charCodeAt(0) === 47 && !NEEDS_WORK.test(target)) {
+    const mark = target.indexOf('?');
+    const uri = mark < 0 ? target : target.slice(0, mark);
+    const args = mark < 0 ? '' : target.slice(mark + 1);
+    return { raw: target, uri, args, escaped: false, hasPlus: false, authority: undefined };
+  }
+  const parts = splitTarget(target);
+  if (!parts) return 'bad-target';
+  const [, path = '', args = ''] = /^([^?#]*)(?:\?([^#]*))?/.exec(parts.raw)!;
+  if (/%(?![\da-f]{2})|%00/i.test(path)) return 'bad-escape';
+  const decoded = path.replace(/%(..)/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+  const uri = resolveSegments(decoded || '/', mergeSlashes);
+  if (uri === undefined) return 'above-root';
+  return { ...parts, uri, args, escaped: path.includes('%'), hasPlus: path.includes('+') };
+}
+
+/** What follows the last dot of the last segment, unless the segment starts with that dot. */
+export function extensionOf(uri: Bytes): Bytes {
+  const dot = uri.lastIndexOf('.');
+  return dot > 1 && dot > uri.lastIndexOf('/') + 1 ? uri.slice(dot + 1) : '';
+}

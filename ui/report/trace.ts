@@ -1,0 +1,112 @@
+import type { Alternative } from '../../engine/analysis/what-if.ts';
+import type { WhyNot } from '../../engine/analysis/why-not.ts';
+import type { Outcome } from '../../engine/model/outcome.ts';
+import type { Trace } from '../../engine/pipeline/trace.ts';
+import { type Look, toneOfStatus } from '../style.ts';
+import { plural, printable, show } from '../text.ts';
+import { describeAlternatives, describeOutcome, requestTitle } from '../wording/outcome.ts';
+import { placeNamer } from '../wording/phrases.ts';
+import { describeStep } from '../wording/step.ts';
+import { describeWhyNot } from '../wording/why-not.ts';
+import { condense, type Entry } from './condense.ts';
+import { detailRow, layOut, type Row } from './layout.ts';
+
+export type Verbosity = 'quiet' | 'normal' | 'verbose';
+
+export interface ReportOptions {
+  readonly look: Look;
+  /** Positions are written relative to its folder. */
+  readonly mainFile: string;
+  readonly verbosity?: Verbosity;
+  readonly alternatives?: readonly Alternative[];
+}
+
+const LABEL_WIDTH = 10;
+const MOST_HEADERS = 6;
+const MOST_CAVEATS = 5;
+
+function stepRows(entries: readonly Entry[], isVerbose: boolean): Row[] {
+  let number = 0;
+  return entries.flatMap(({ step, text }) => {
+    const isRedirect = step.kind === 'redirect';
+    const inset = step.subrequest ? '│ ' : '';
+    const lead = isRedirect
+      ? ` ↻ ${inset}`
+      : `${String(++number).padStart(2)} ${inset}${text.label.padEnd(LABEL_WIDTH)}`;
+    const details = (text.details ?? []).filter(({ isMinor }) => isVerbose || !isMinor);
+    const tone = isRedirect ? 'accent' : step.kind === 'refusal' ? 'bad' : undefined;
+    const row: Row = {
+      lead,
+      leadTone: isRedirect ? 'accent' : 'strong',
+      text: text.summary,
+      tone,
+      source: isRedirect ? undefined : step.source,
+    };
+    return [row, ...details.map((detail) => detailRow(detail, 3 + inset.length + LABEL_WIDTH + 2))];
+  });
+}
+
+function responseRows({ status, responder, headers, body, bodyTruncated }: Outcome, isVerbose: boolean): Row[] {
+  if (responder === 'no connection' || responder === 'closed') return [];
+  const shown = isVerbose ? headers : headers.slice(0, MOST_HEADERS);
+  const lines = shown.map(([name, value]) => `${show(name)}: ${show(value, isVerbose ? 2000 : 100)}`);
+  if (shown.length < headers.length) lines.push(`and ${plural(headers.length - shown.length, 'more header')}`);
+  if (responder === 'backend') lines[0] = `${lines[0] ?? ''}   (the backend's answer is assumed)`.trim();
+  if (isVerbose && body !== '') lines.push(`body: ${show(body, 400)}${bodyTruncated ? ' (cut)' : ''}`);
+  const [first = '', ...rest] = lines;
+  return [
+    { lead: ` ${status}  `, leadTone: toneOfStatus(status), text: first },
+    ...rest.map((text) => ({ lead: '      ', text })),
+  ];
+}
+
+function caveatRows({ caveats }: Outcome, isVerbose: boolean): Row[] {
+  const shown = isVerbose ? caveats : caveats.slice(0, MOST_CAVEATS);
+  const row = (text: string): Row => ({ lead: ' ! caveat: ', leadTone: 'warning', text });
+  const rows = shown.map(({ message, source }) => ({ ...row(printable(message)), source }));
+  return shown.length < caveats.length
+    ? [...rows, row(`and ${caveats.length - shown.length} more (-v lists them)`)]
+    : rows;
+}
+
+export function answerLine({ request, outcome, probes }: Trace, { paint }: Look, hasAlternatives = false): string {
+  const isGuess = probes.some(({ assumed }) => assumed);
+  const answer = isGuess && hasAlternatives ? "depends on files that aren't on this machine" : describeOutcome(outcome);
+  const flag =
+    outcome.caveats.length > 0 && !(isGuess && hasAlternatives)
+      ? paint('warning', ` (${plural(outcome.caveats.length, 'caveat')})`)
+      : '';
+  return `${paint('strong', requestTitle(request))}  →  ${paint(isGuess ? 'warning' : toneOfStatus(outcome.status), answer)}${flag}`;
+}
+
+/** The answer first, then the steps, the response and the caveats. */
+export function traceReport(
+  traced: Trace,
+  { look, mainFile, verbosity = 'normal', alternatives = [] }: ReportOptions,
+): string[] {
+  const answer = [
+    answerLine(traced, look, alternatives.length > 0),
+    ...describeAlternatives(alternatives).map((line) => `   ${line}`),
+  ];
+  if (verbosity === 'quiet') return answer;
+  const isVerbose = verbosity === 'verbose';
+  const entries = isVerbose ? traced.steps.map((step) => ({ step, text: describeStep(step) })) : condense(traced.steps);
+  const sections = [
+    stepRows(entries, isVerbose),
+    [...responseRows(traced.outcome, isVerbose), ...caveatRows(traced.outcome, isVerbose)],
+  ];
+  const rows = sections.filter(({ length }) => length > 0).flatMap((section) => [{ lead: '', text: '' }, ...section]);
+  return [...answer, ...layOut(rows, look, placeNamer(mainFile)).map((line) => line.trimEnd())];
+}
+
+export function whyNotReport(why: WhyNot, { look, mainFile, verbosity }: ReportOptions): string[] {
+  const { title, details } = describeWhyNot(why);
+  const rows = details
+    .filter(({ isMinor }) => verbosity === 'verbose' || !isMinor)
+    .map((detail) => detailRow(detail, 3));
+  return layOut(
+    [{ lead: '', text: title, tone: 'strong', source: why.block.source }, ...rows],
+    look,
+    placeNamer(mainFile),
+  );
+}

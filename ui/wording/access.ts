@@ -1,0 +1,62 @@
+import { quoted, show } from '../text.ts';
+import { originNote } from './phrases.ts';
+import type { Wording } from './types.ts';
+
+export const accessWording: Wording<'access' | 'auth-basic' | 'subrequest' | 'auth-request' | 'satisfy'> = {
+  access: ({ client, rule, allowed, origin }) => ({
+    label: 'access',
+    brief: allowed ? 'allowed' : 'denied',
+    summary: `${rule === undefined ? `no allow or deny covers ${client}, so it passes` : `${client} is ${allowed ? 'allowed' : 'denied'} by "${show(rule)}"`}${originNote(origin)}`,
+    rule: 'allow and deny are tried in order, and the first that covers the client decides. They run after the rewrites, so a return skips them.',
+    directive: 'allow',
+  }),
+  'auth-basic'({ realm, user = '', file, result, origin }) {
+    const summary = {
+      ok: `the password of ${show(user)} is right`,
+      unverified: `the password of ${show(user)} can't be checked here, and is taken as right`,
+      'no-credentials': `${quoted(realm)} needs a password, and none was sent`,
+      'no-user': `${show(user)} is not in ${show(file)}`,
+      'wrong-password': `the password of ${show(user)} is wrong`,
+      'no-file': `${show(file)} does not exist, which gives 403`,
+    }[result];
+    return {
+      label: 'password',
+      brief: result.replace('-', ' '),
+      summary: summary + originNote(origin),
+      rule: 'auth_basic protects only the location that finally takes the request, and those nested in it.',
+      directive: 'auth_basic',
+    };
+  },
+  subrequest: ({ uri, origin }) => ({
+    label: 'auth',
+    brief: `ask ${show(uri)}`,
+    summary: `a subrequest asks ${show(uri)} for permission${originNote(origin)}`,
+    rule: "auth_request sends a GET through the same server, with the client's headers, and looks only at its status.",
+    directive: 'auth_request',
+  }),
+  'auth-request'({ uri, status }) {
+    const effect =
+      status >= 200 && status < 300
+        ? 'the request may go on'
+        : status === 401 || status === 403
+          ? 'the request is refused'
+          : 'the client gets 500';
+    return {
+      label: 'auth',
+      brief: String(status),
+      summary: `${show(uri)} answered ${status}, so ${effect}`,
+      rule: '2xx lets the request through, 401 and 403 are passed on, and any other status is an error.',
+      directive: 'auth_request',
+    };
+  },
+  satisfy: ({ status }) => ({
+    label: 'satisfy',
+    brief: status === undefined ? 'one check passed' : String(status),
+    summary:
+      status === undefined
+        ? 'one check passed, which is enough under "satisfy any"'
+        : `no check passed, so the answer is ${status}`,
+    rule: 'With "satisfy any", the first access check that passes lets the request in. By default all must pass.',
+    directive: 'satisfy',
+  }),
+};

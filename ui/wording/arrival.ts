@@ -1,0 +1,126 @@
+import type { ServerCandidate, StepOf } from '../../engine/model/step.ts';
+import { plural, quoted, show } from '../text.ts';
+import { captureDetails, firstFew } from './phrases.ts';
+import type { Detail, Wording } from './types.ts';
+
+const HOST_RULE =
+  'Among the servers on the listener, an exact name wins, then the longest leading wildcard, then the longest trailing one, then the first regex. If none fits, the default server answers.';
+
+const nameOf = (name: string | undefined): string => (name === '' ? '""' : show(name ?? ''));
+
+export function serverCandidateText({ name, verdict, listensOn = '' }: ServerCandidate): string {
+  if (verdict === 'won') return `${nameOf(name)} wins`;
+  if (verdict === 'lost') return `${nameOf(name)} matches too, but ranks lower`;
+  if (verdict === 'duplicate') return `${nameOf(name)} is ignored: an earlier server on this listener has that name`;
+  return verdict === 'elsewhere'
+    ? `${nameOf(name)} matches, but its server listens only on ${listensOn}`
+    : `${nameOf(name)} doesn't match`;
+}
+
+export function hostSummary({ host, rule, name, fromTarget }: StepOf<'host'>): string {
+  const subject = `${show(host)}${fromTarget ? " (from the request's URL)" : ''}`;
+  const none = host === '' ? 'with no Host, no server_name fits' : `no server_name here matches ${subject}`;
+  return {
+    exact: host === '' ? 'a request with no Host matches the server_name ""' : `${subject} is an exact server_name`,
+    leading: `${subject} matches the wildcard ${nameOf(name)}`,
+    trailing: `${subject} matches the wildcard ${nameOf(name)}`,
+    regex: `${subject} matches ${nameOf(name)}, the first regex name that fits`,
+    default_server: `${none}, so the default_server answers`,
+    first: `${none}, so the first server is the default`,
+  }[rule];
+}
+
+function listenSummary({ asked, listener, servers, unwritten, picked }: StepOf<'listen'>): string {
+  if (listener === undefined) return `nothing listens on ${asked}`;
+  if (unwritten === 'server') return 'the file has no server block, so one is assumed that takes any connection';
+  const sharing = servers > 1 ? `; ${plural(servers, 'server')} share it` : '';
+  if (picked) return `nothing listens on the default address and port, so the request goes to ${listener}${sharing}`;
+  return `${listener} takes the connection${unwritten ? ' (no listen is written, so the default)' : ''}${sharing}`;
+}
+
+export const arrivalWording: Wording<'listen' | 'tls' | 'uri' | 'ignored-header' | 'host' | 'realip'> = {
+  listen(step) {
+    const { listener, beaten, others } = step;
+    const details: Detail[] = [];
+    if (beaten) {
+      details.push({
+        mark: '✗',
+        text: `${beaten.listener} and its ${plural(beaten.servers, 'server')} are out: an exact address beats the wildcard`,
+        source: beaten.source,
+      });
+    }
+    if (!listener)
+      details.push({
+        mark: '·',
+        text:
+          others.length > 0
+            ? `this config listens on ${others.join(', ')}`
+            : 'this config has no http server that listens on TCP',
+      });
+    return {
+      label: 'listen',
+      brief: listener ?? 'nothing listens',
+      summary: listenSummary(step),
+      details,
+      rule: 'nginx picks by address and port before it looks at any name. Once a server listens on the exact address, those on the wildcard are out of the running there.',
+      directive: 'listen',
+    };
+  },
+  tls: ({ result, serverName }) => ({
+    label: 'tls',
+    brief: result === 'accepted' ? show(serverName ?? 'no name') : 'no handshake',
+    summary: {
+      accepted:
+        serverName === undefined
+          ? "the client sends no name, so the default server's certificate is used"
+          : `handshake for ${show(serverName)}`,
+      'not-tls': 'the handshake fails: no listen on this port says ssl',
+      rejected: `the handshake ${serverName === undefined ? 'with no name' : `for ${show(serverName)}`} is rejected (ssl_reject_handshake)`,
+    }[result],
+    rule: 'TLS belongs to the port: one "listen ... ssl" turns it on for every server there. The name in the handshake picks the certificate.',
+    directive: 'ssl_certificate',
+  }),
+  uri: ({ raw, uri }) => ({
+    label: 'uri',
+    brief: show(uri),
+    summary: `${show(raw)} is normalised to ${show(uri)}`,
+    rule: 'Before any matching, nginx decodes %XX, resolves . and .., and merges repeated slashes. Locations and rewrites see the result.',
+    directive: 'merge_slashes',
+  }),
+  'ignored-header': ({ name }) => ({
+    label: 'header',
+    brief: `${show(name)} dropped`,
+    summary: `${show(name)} is dropped: ${/^[\w-]+$/.test(name) ? 'underscores_in_headers is off' : 'its name is invalid'}`,
+    rule: 'nginx silently drops request headers whose names hold anything but letters, digits and hyphens.',
+    directive: 'underscores_in_headers',
+  }),
+  host(step) {
+    const losers = step.candidates.filter(({ verdict }) => verdict !== 'won');
+    const detail = (candidate: ServerCandidate): Detail => ({
+      mark: '✗',
+      text: serverCandidateText(candidate),
+      source: candidate.source,
+    });
+    return {
+      label: 'host',
+      brief: step.name === undefined ? 'default server' : nameOf(step.name),
+      summary: hostSummary(step),
+      details: [
+        ...captureDetails(step.regex),
+        ...firstFew(losers.filter(({ verdict }) => verdict !== 'no-match').map(detail), 3),
+        ...firstFew(losers.filter(({ verdict }) => verdict === 'no-match').map(detail), 0),
+      ],
+      rule: HOST_RULE,
+      directive: 'server_name',
+    };
+  },
+  realip: ({ header, from, to, trusted }) => ({
+    label: 'realip',
+    brief: to ?? 'unchanged',
+    summary: to
+      ? `${show(header)} makes the client ${to}, since ${from} is a trusted proxy`
+      : `${quoted(header)} is ignored: ${trusted ? 'it holds no address' : `${from} is not in set_real_ip_from`}`,
+    rule: 'When the connection comes from a trusted proxy, nginx takes the client address from a header, once a request.',
+    directive: 'set_real_ip_from',
+  }),
+};

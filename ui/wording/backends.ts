@@ -1,0 +1,98 @@
+import type { BackendCall, Protocol } from '../../engine/model/outcome.ts';
+import type { StepOf } from '../../engine/model/step.ts';
+import { show } from '../text.ts';
+import { firstFew, withValues } from './phrases.ts';
+import type { Detail, Wording } from './types.ts';
+
+export const PROTOCOL_NAMES: Readonly<Record<Protocol, string>> = {
+  http: 'proxy',
+  fastcgi: 'FastCGI',
+  uwsgi: 'uwsgi',
+  scgi: 'SCGI',
+  grpc: 'gRPC',
+};
+
+/** The parameters that decide what an application does; the rest are shown on request. */
+const TELLING = /^(?:SCRIPT_FILENAME|PATH_INFO|QUERY_STRING)$/;
+
+export function paramOf({ params }: BackendCall, name: string): string | undefined {
+  return params?.findLast(([key]) => key === name)?.[1];
+}
+
+function uriReason({ rule, prefix, replacement }: NonNullable<StepOf<'backend'>['uri']>): string {
+  return {
+    unchanged: 'proxy_pass has no path, so the URI goes as the client sent it',
+    normalized: 'proxy_pass has no path, so the whole changed URI is sent',
+    'prefix-replaced': `proxy_pass has a path, so ${show(replacement)} replaces the location's ${show(prefix)}`,
+    rewritten: `after "break", the whole rewritten URI is sent and the path ${show(replacement)} is ignored`,
+    variable: `proxy_pass has a variable, so its path ${show(replacement)} is sent as written, in place of the request's`,
+  }[rule];
+}
+
+function callDetails({ call, uri, lostQuery }: StepOf<'backend'>): Detail[] {
+  const details: Detail[] = [];
+  if (uri && call.protocol === 'http')
+    details.push({ mark: uri.rule === 'variable' ? '!' : '·', text: uriReason(uri) });
+  if (lostQuery !== '') details.push({ mark: '!', text: `the query ?${show(lostQuery)} is not sent` });
+  if (call.protocol === 'fastcgi' && paramOf(call, 'SCRIPT_FILENAME') === undefined)
+    details.push({ mark: '!', text: 'no SCRIPT_FILENAME is sent' });
+  const headers = (call.headers ?? []).map(([name, value]): Detail => ({
+    mark: '·',
+    text: `${show(name)}: ${show(value)}`,
+  }));
+  const params = (call.params ?? []).map(([name, value]): Detail => ({
+    mark: '·',
+    text: `${show(name)}=${show(value)}`,
+    isMinor: !TELLING.test(name) || value === '',
+  }));
+  return [...details, ...firstFew(headers, 5), ...params];
+}
+
+export const backendWording: Wording<'backend' | 'backend-answer' | 'proxy-redirect'> = {
+  backend(step) {
+    const { protocol, address, peers, method, target } = step.call;
+    const group = peers.length > 1 || !peers[0]?.startsWith(address) ? ` (${show(peers.join(', '), 100)})` : '';
+    const label = protocol === 'http' ? 'proxy' : protocol;
+    return {
+      label,
+      brief: show(address),
+      summary: `${target === undefined ? 'passed' : `${show(method ?? '')} ${show(target)} is sent`} to ${show(address)}${group}${withValues(step.values)}`,
+      details: callDetails(step),
+      rule:
+        protocol === 'http'
+          ? 'With a path, even just "/", proxy_pass swaps the matched prefix for it. Without one, the URI is passed whole. With a variable and a path, exactly that path is sent.'
+          : "The backend gets only what the config's parameters and the request's headers say. nginx doesn't check that the script exists.",
+      directive: `${label}_pass`,
+    };
+  },
+  'backend-answer': ({ status, fate, given, hidden }) => ({
+    label: 'backend',
+    brief: fate === 'down' ? 'down' : `answers ${status}`,
+    summary:
+      fate === 'down'
+        ? 'no backend answers (assumed), which gives 502'
+        : `assuming that it answers ${status}${
+            {
+              passed: '',
+              retried: ', nginx tries the next server',
+              intercepted: ', nginx intercepts it for error_page',
+              'not-intercepted': ", it is passed on: error_page isn't used, since intercept_errors is off",
+              'accel-redirect': ' with X-Accel-Redirect',
+            }[fate]
+          }`,
+    details: hidden.length > 0 ? [{ mark: '✗', text: `hidden from the client: ${show(hidden.join(', '))}` }] : [],
+    rule: "No backend is contacted: its answer is an assumption, set by the --upstream-* flags. nginx passes a backend's errors on unless told to intercept them.",
+    directive: 'proxy_intercept_errors',
+    isMinor: fate === 'passed' && !given && hidden.length === 0,
+  }),
+  'proxy-redirect': ({ header, from, to }) => ({
+    label: 'redirect',
+    brief: show(to ?? from),
+    summary:
+      to === undefined
+        ? `no proxy_redirect fits ${show(header)}: ${show(from)}, so it is passed as it is`
+        : `proxy_redirect turns ${show(header)}: ${show(from)} into ${show(to)}`,
+    rule: "proxy_redirect rewrites the backend's Location and Refresh. By default it only replaces the proxy_pass URL with the location.",
+    directive: 'proxy_redirect',
+  }),
+};

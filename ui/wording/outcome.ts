@@ -1,0 +1,78 @@
+import type { Alternative } from '../../engine/analysis/what-if.ts';
+import type { Journey } from '../../engine/analysis/follow.ts';
+import { valuesOf } from '../../engine/core/response.ts';
+import type { BackendCall, Outcome } from '../../engine/model/outcome.ts';
+import type { Request } from '../../engine/model/request.ts';
+import { urlOf } from '../../engine/request/format.ts';
+import { plural, quoted, show } from '../text.ts';
+import { paramOf, PROTOCOL_NAMES } from './backends.ts';
+
+const STATUS_NAMES: Readonly<Record<number, string>> = {
+  204: 'No Content',
+  400: 'Bad Request',
+  401: 'Unauthorized',
+  403: 'Forbidden',
+  404: 'Not Found',
+  405: 'Not Allowed',
+  410: 'Gone',
+  413: 'Request Entity Too Large',
+  414: 'URI Too Long',
+  421: 'Misdirected Request',
+  500: 'Internal Server Error',
+  502: 'Bad Gateway',
+  503: 'Service Unavailable',
+};
+
+export function requestTitle(request: Request): string {
+  return `${show(request.method)} ${show(urlOf(request))}`;
+}
+
+export function describeCall(call: BackendCall): string {
+  const script = paramOf(call, 'SCRIPT_FILENAME');
+  const what =
+    call.target === undefined
+      ? script === undefined
+        ? ''
+        : `, SCRIPT_FILENAME=${show(script)}`
+      : `, ${show(call.method ?? '')} ${show(call.target)}`;
+  return `${PROTOCOL_NAMES[call.protocol]} ${show(call.address)}${what}`;
+}
+
+/** The answer in a few words. */
+export function describeOutcome({ status, responder, file, headers, body, upstreams }: Outcome): string {
+  const [location] = status >= 300 && status < 400 ? valuesOf(headers, 'location') : [];
+  const call = upstreams.findLast(({ subrequest }) => !subrequest);
+  if (responder === 'no connection') return 'no connection';
+  if (responder === 'closed') return '444, the connection is closed with no response';
+  if (responder === 'backend' && call)
+    return status === 200 ? describeCall(call) : `${status} from ${describeCall(call)}`;
+  if (location !== undefined) return `${status} redirect to ${show(location)}`;
+  if (file !== undefined) return `${status}, the file ${show(file)}`;
+  if (responder === 'return' && body !== '') return `${status}, the text ${quoted(body.replace(/\n$/, ''), 60)}`;
+  if (responder === 'listing') return `${status}, a listing of the folder`;
+  if (responder === 'unmodelled') return "can't know: a handler that isn't modelled answers";
+  if (responder === 'empty_gif' || responder === 'stub_status') return `${status} from ${responder}`;
+  return `${status} ${STATUS_NAMES[status] ?? ''}`.trim();
+}
+
+/** `if /a exists: ...`, `otherwise, if /b exists: ...`, `otherwise: ...`. */
+export function describeAlternatives(alternatives: readonly Alternative[]): string[] {
+  return alternatives.map(({ exists, outcome }, index) => {
+    const result =
+      outcome.file !== undefined && outcome.file === exists && outcome.status === 200
+        ? 'sent as a file'
+        : describeOutcome(outcome);
+    return exists === undefined
+      ? `otherwise: ${result}`
+      : `${index > 0 ? 'otherwise, ' : ''}if ${show(exists)} exists: ${result}`;
+  });
+}
+
+/** How a followed request ends; undefined when it simply got its answer. */
+export function describeJourneyEnd({ hops, end, loopsTo = 0 }: Journey): string | undefined {
+  const circle = [...hops.slice(loopsTo), hops[loopsTo]!].map(({ trace }) => show(urlOf(trace.request)));
+  if (end === 'loop') return `a loop: ${circle.join(' → ')}`;
+  if (end === 'endless')
+    return `a loop: still not answered after ${plural(hops.length, 'request')}, as the URL changes each time`;
+  return end === 'leaves' ? 'the redirect leaves this config' : undefined;
+}

@@ -1,0 +1,103 @@
+import { isRedirectStatus } from '../../engine/core/response.ts';
+import type { StepOf } from '../../engine/model/step.ts';
+import { quoted, show } from '../text.ts';
+import { captureDetails, probePath, probeResult, valueList, withValues } from './phrases.ts';
+import type { Wording } from './types.ts';
+
+const FLAG_EFFECTS = {
+  '': '',
+  last: '; last stops the rewrites here',
+  break: '; break keeps this location',
+  redirect: '',
+  permanent: '',
+};
+const QUERY_NOTES = {
+  appended: 'the old query is added after the new one; end the replacement with ? to drop it',
+  dropped: 'the final ? drops the old query',
+};
+
+function variableSummary({ name, value, by, input, key }: StepOf<'variable'>): string {
+  const result = `$${name} = ${quoted(value)}`;
+  if (by === 'unset') return `$${name} is empty: no set for it has run on this request's way`;
+  if (by === 'cache') return `${result} is kept from when the URI was ${show(input)}; it is not looked up again`;
+  if (by === 'auth_request_set') return `${result}, from ${show(input)} of the subrequest`;
+  if (by === 'valid_referers')
+    return `${result}: ${input === '' ? 'no Referer' : `the Referer ${quoted(input)}`} ${key === undefined ? 'is not valid' : `is let in by ${show(key)}`}`;
+  return `${result}: ${key === undefined ? `no ${by} entry fits ${quoted(input)}, so the default` : `${quoted(input)} falls under the ${by} entry ${show(key) || '""'}`}`;
+}
+
+export const scriptWording: Wording<'rewrite' | 'if' | 'set' | 'return' | 'break' | 'variable'> = {
+  rewrite({ regex, flag, result, status, query, values }) {
+    const [pattern, subject] = [show(regex.pattern), show(regex.subject)];
+    const note = result !== undefined && (query === 'appended' || query === 'dropped') ? QUERY_NOTES[query] : undefined;
+    return {
+      label: 'rewrite',
+      brief: result === undefined ? `✗ ${pattern}` : show(result),
+      summary:
+        result === undefined
+          ? `${pattern} doesn't match ${subject}`
+          : `${pattern} turns ${subject} into ${status ? `a ${status} to ` : ''}${show(result)}${status ? '' : FLAG_EFFECTS[flag]}`,
+      details: [
+        ...(values.length > 0 ? [{ mark: '·', text: valueList(values) } as const] : []),
+        ...(note ? [{ mark: '·', text: note } as const] : []),
+      ],
+      rule: 'A rewrite matches the URI without its query. With no flag the next instruction runs, last searches for a location again, break stays here, and a URL, redirect or permanent answers the client.',
+      directive: 'rewrite',
+    };
+  },
+  if: ({ condition, holds, values, regex, probe }) => ({
+    label: 'if',
+    brief: `${holds ? '✓' : '✗'} ${show(condition)}`,
+    summary: `${show(condition)} is ${holds}${probe ? `: ${probePath(probe)} ${probeResult(probe)}` : withValues(values)}`,
+    details: captureDetails(regex),
+    rule: "A true if runs its instructions. In a location it also replaces the location's settings with its own block, and only the last true one counts.",
+    directive: 'if',
+  }),
+  set: ({ name, value, values }) => ({
+    label: 'set',
+    brief: `$${name} = ${quoted(value)}`,
+    summary: `$${name} = ${quoted(value)}${values.length === 1 && values[0]![1] === value ? `, from $${values[0]![0]}` : withValues(values)}`,
+    rule: 'set runs in order with the rewrites, before any other directive of the location. The value lasts through internal redirects.',
+    directive: 'set',
+  }),
+  return({ status, text, values }) {
+    const what =
+      text === undefined || text === ''
+        ? ''
+        : isRedirectStatus(status)
+          ? ` to ${show(text)}`
+          : ` with the text ${quoted(text)}`;
+    return {
+      label: 'return',
+      brief: String(status),
+      summary:
+        status === 444 && text === undefined
+          ? '444 closes the connection with no response'
+          : `answers ${status}${what}`,
+      details: values.length > 0 ? [{ mark: '·', text: valueList(values) }] : [],
+      rule: 'return ends the request at once, before access checks, try_files and any backend.',
+      directive: 'return',
+    };
+  },
+  break: () => ({
+    label: 'break',
+    brief: 'stop rewriting',
+    summary: 'no more rewrite instructions run in this block',
+    rule: 'break stops the rewrite instructions, and keeps the present location even if the URI has changed.',
+    directive: 'break',
+  }),
+  variable(step) {
+    const { by } = step;
+    const directive = by === 'cache' ? 'map' : by === 'unset' ? 'set' : by;
+    return {
+      label: by === 'map' || by === 'geo' ? by : 'variable',
+      brief: `$${step.name} = ${quoted(step.value)}`,
+      summary: variableSummary(step),
+      rule:
+        directive === 'set'
+          ? 'A variable that some set defines exists in the whole config, and is empty until a set has run.'
+          : 'A variable is worked out when it is first used, and then kept for the whole request, through internal redirects too.',
+      directive,
+    };
+  },
+};

@@ -1,0 +1,26 @@
+import type { Step, StepKind } from '../../engine/model/step.ts';
+import { accessWording } from './access.ts';
+import { arrivalWording } from './arrival.ts';
+import { backendWording } from './backends.ts';
+import { contentWording } from './content.ts';
+import { filterWording } from './filters.ts';
+import { locationWording } from './locations.ts';
+import { refusalWording } from './refusals.ts';
+import { scriptWording } from './script.ts';
+import type { StepText, Wording } from './types.ts';
+
+const WORDING: Wording<StepKind> = {
+  ...arrivalWording,
+  ...refusalWording,
+  ...locationWording,
+  ...scriptWording,
+  ...accessWording,
+  ...contentWording,
+  ...backendWording,
+  ...filterWording,
+};
+
+/** The one place where a step becomes words. */
+export function describeStep(step: Step): StepText {
+  return (WORDING[step.kind] as (step: Step) => StepText)(step);
+}
