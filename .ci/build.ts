@@ -31,9 +31,8 @@ const common = {
 } satisfies BuildOptions;
 
 writeDirectiveTable('engine/config/official.generated.ts');
-rmSync('dist', { recursive: true, force: true });
 
-await Promise.all([
+const results = await Promise.all([
   build({
     ...common,
     entryPoints: ['cli/bin.ts'],
@@ -61,6 +60,11 @@ await Promise.all([
   build({ ...common, entryPoints: ['engine/index.ts'], outfile: 'dist/index.js', format: 'esm', platform: 'browser' }),
 ]);
 
+// Old chunks go only now, so that dist/ works at every moment of a rebuild.
+const written = new Set(results.flatMap(({ metafile }) => Object.keys(metafile.outputs)));
+for (const file of readdirSync('dist/commands'))
+  if (!written.has(`dist/commands/${file}`)) rmSync(`dist/commands/${file}`);
+rmSync('dist/main.cjs.cache', { force: true });
 chmodSync('dist/trace.cjs', 0o755);
 execFileSync(process.execPath, ['dist/trace.cjs', '--sample', 'php-site', 'GET', '/', '--host', 'example.org'], {
   env: { ...process.env, NGINX_TRACE_WRITE_CACHE: '1' },

@@ -41,7 +41,7 @@ export interface Loader {
 export interface DirectiveRule {
   /** The fewest and most arguments, where the official table doesn't say exactly one or none. */
   readonly args?: readonly [fewest: number, most: number];
-  apply(directive: Directive, scope: Scope, loader: Loader): void;
+  readonly apply: (directive: Directive, scope: Scope, loader: Loader) => void;
 }
 
 export type DirectiveRules = Readonly<Record<string, DirectiveRule>>;

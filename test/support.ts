@@ -1,0 +1,60 @@
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { encode } from '../engine/model/bytes.ts';
+import { InputError } from '../engine/model/errors.ts';
+import { memoryFiles } from '../engine/model/memory-files.ts';
+import { load, type LoadOptions } from '../engine/pipeline/load.ts';
+
+export const PROJECT = fileURLToPath(new URL('..', import.meta.url));
+export const BIN = join(PROJECT, 'dist/trace.cjs');
+
+const scratch: string[] = [];
+process.on('exit', () => scratch.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
+
+/** A temporary folder with these files; a name that ends in `/` is a folder. It is removed on exit. */
+export function folderWith(files: Record<string, string | Uint8Array> = {}) {
+  const folder = mkdtempSync(join(tmpdir(), 'nginx-trace-'));
+  scratch.push(folder);
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(name.endsWith('/') ? join(folder, name) : dirname(join(folder, name)), { recursive: true });
+    if (!name.endsWith('/')) writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+/** Runs the built executable. */
+export function runCli(
+  args: string[],
+  options: { cwd?: string; input?: string | Uint8Array; env?: NodeJS.ProcessEnv } = {},
+) {
+  const { cwd = PROJECT, input = '', env } = options;
+  const { status, stdout, stderr } = spawnSync(process.execPath, ['--max-old-space-size=512', BIN, ...args], {
+    cwd,
+    input,
+    env: { ...process.env, ...env },
+    encoding: 'utf8',
+    maxBuffer: 2 ** 28,
+    timeout: 120_000,
+  });
+  return { status, stdout, stderr };
+}
+
+/** Loads a config from text, on a disk that holds only `files`. */
+export function configOf(text: string, files: Record<string, string> = {}, options: LoadOptions = {}) {
+  const entries = Object.entries(files).map(([path, content]) => [encode(path), encode(content)] as const);
+  return load(encode(text), { files: memoryFiles(entries), ...options });
+}
+
+/** The InputError that an action throws. Fails if it throws anything else, or nothing. */
+export function errorOf(action: () => unknown) {
+  try {
+    action();
+  } catch (error) {
+    if (error instanceof InputError) return error;
+    throw error;
+  }
+  throw new Error('expected an InputError');
+}
