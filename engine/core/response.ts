@@ -23,6 +23,8 @@ export class Response {
   /** The whole body's size, where it is known. */
   length: number | undefined = undefined;
   isTruncated = false;
+  /** A backend's status line is passed on as it is, so nginx does nothing special for a 204. */
+  hasOwnStatusLine = false;
   private lastChallenge: Header | undefined = undefined;
 
   setType(type: Bytes): void {

@@ -10,6 +10,10 @@ export const CHANGES = {
   },
   dropsSslDirective: { since: '1.25.1', what: '`ssl on` is refused' },
   servesHttp1OnHttp2Port: { since: '1.25.1', what: 'A plain `listen ... http2` port also speaks HTTP/1' },
+  namesBareStatus: {
+    since: '1.25.3',
+    what: 'A FastCGI or SCGI `Status: 204` with no reason phrase loses its Content-Type',
+  },
   hasRequestPort: { since: '1.29.3', what: '`$request_port` and `$is_request_port` exist' },
   validatesHostStrictly: { since: '1.29.4', what: 'Host and port must follow RFC 3986' },
   parsesConnectTarget: { since: '1.29.3', what: 'CONNECT takes `host:port`, and gives 400 for a path' },

@@ -66,7 +66,7 @@ const ROWS: readonly (readonly [names: RegExp, stage: Stage, effect: string])[] 
   ),
   [/^srcache_fetch$/, 'access', 'may answer from a cache'],
   [/^slice$/, 'proxy', 'splits the request into ranges'],
-  [/^proxy_cookie_(?:domain|path|flags)$/, 'cookies', "may change the backend's cookies"],
+  [/^proxy_cookie_flags$/, 'cookies', "may change the backend's cookies"],
   [
     /^(?:sub_filter|subs_filter|replace_filter|ssi|add_(?:before|after)_body|xslt_stylesheet|image_filter|gunzip|pagespeed|iconv_filter)$/,
     'response',

@@ -28,7 +28,7 @@ export function filterResponse(exchange: Exchange): boolean {
   meet(exchange, 'response');
   if (!filterCharset(exchange)) return false;
   completeLocation(exchange);
-  if (response.status === 204) response.setType('');
+  if (response.status === 204 && (!response.hasOwnStatusLine || exchange.errorStatus !== 0)) response.setType('');
   if (exchange.method === 'HEAD' || response.status === 204 || response.status === 304) {
     response.body = '';
     response.isTruncated = false;

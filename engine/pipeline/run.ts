@@ -58,11 +58,11 @@ function redirect(exchange: Exchange, to: Redirect): Verdict {
     : runPhases(exchange, cause === 'rewrite' ? START.search : START.redirect);
 }
 
-export function close({ response }: Exchange): void {
+function close({ response }: Exchange): void {
   response.fill(CLOSE, 'closed', undefined);
   response.setType('');
   response.headers = [];
-  response.location = response.file = undefined;
+  response.location = undefined;
 }
 
 function settle(exchange: Exchange, status: number): Verdict | undefined {

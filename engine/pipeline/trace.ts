@@ -116,7 +116,7 @@ export function trace(
     responder: response.responder,
     server: server?.source,
     locations,
-    file: response.responder === 'file' ? response.file : undefined,
+    file: response.file,
     headers: responseHeaders(exchange),
     body: response.body.slice(0, BODY_BYTES),
     bodyTruncated: response.isTruncated || response.body.length > BODY_BYTES,

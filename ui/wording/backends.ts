@@ -85,14 +85,21 @@ export const backendWording: Wording<'backend' | 'backend-answer' | 'proxy-redir
     directive: 'proxy_intercept_errors',
     isMinor: fate === 'passed' && !given && hidden.length === 0,
   }),
-  'proxy-redirect': ({ header, from, to }) => ({
-    label: 'redirect',
-    brief: show(to ?? from),
-    summary:
-      to === undefined
-        ? `no proxy_redirect fits ${show(header)}: ${show(from)}, so it is passed as it is`
-        : `proxy_redirect turns ${show(header)}: ${show(from)} into ${show(to)}`,
-    rule: "proxy_redirect rewrites the backend's Location and Refresh. By default it only replaces the proxy_pass URL with the location.",
-    directive: 'proxy_redirect',
-  }),
+  'proxy-redirect'({ header, from, to }) {
+    const attribute = /^the cookie's (.*)/.exec(header)?.[1]?.toLowerCase();
+    const directive = attribute ? `proxy_cookie_${attribute}` : 'proxy_redirect';
+    const subject = `${show(header)} ${show(from)}`;
+    return {
+      label: attribute ? 'cookie' : 'redirect',
+      brief: show(to ?? from),
+      summary:
+        to === undefined
+          ? `no ${directive} fits ${subject}, so it is passed as it is`
+          : `${directive} turns ${subject} into ${show(to)}`,
+      rule: attribute
+        ? "The first rule that fits changes that attribute of the backend's Set-Cookie."
+        : "proxy_redirect rewrites the backend's Location and Refresh. By default it only replaces the proxy_pass URL with the location.",
+      directive,
+    };
+  },
 };

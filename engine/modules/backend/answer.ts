@@ -22,8 +22,12 @@ interface Answer {
   readonly given: boolean;
 }
 
-/** Rewrites a Location or Refresh header's URL; undefined when no rule fits. Absent when there are no rules. */
-export type UrlRewriter = ((header: Bytes, url: Bytes) => Bytes | undefined) | undefined;
+/** What `proxy_pass` may change in a backend's headers. */
+export interface Rewriters {
+  /** For Location and Refresh: gives undefined when no rule fits, and is absent when there are no rules. */
+  readonly url?: ((header: Bytes, url: Bytes) => Bytes | undefined) | undefined;
+  readonly cookie?: (exchange: Exchange, value: Bytes) => Bytes;
+}
 
 const PLAIN: Answer = { status: 200, headers: [['Content-Type', 'text/html']], body: '', given: false };
 const TRANSPORT = /^(?:content-length|connection|keep-alive|transfer-encoding)$/;
@@ -56,11 +60,13 @@ function copyContentType(response: Response, value: Bytes): void {
   response.charset = charset[1]!;
 }
 
-function copyHeader({ response }: Exchange, [name, value]: Header, rewriteUrl: UrlRewriter): void {
+function copyHeader(exchange: Exchange, [name, value]: Header, { url: rewriteUrl, cookie }: Rewriters): void {
+  const { response } = exchange;
   const key = lower(name);
   const rewritten = key === 'location' ? rewriteUrl?.(name, value) : undefined;
   const urlStart = key === 'refresh' && rewriteUrl ? value.search(/(?<=url=)/i) : -1;
   if (key === 'content-type') copyContentType(response, value);
+  else if (key === 'set-cookie' && cookie) response.headers.push([name, cookie(exchange, value)]);
   else if (rewritten !== undefined) response.location = rewritten;
   else if (key === 'location' && !rewriteUrl && !value.startsWith('/') && response.location === undefined)
     response.location = value;
@@ -112,7 +118,7 @@ export function callBackend(
   family: Family,
   call: BackendCall,
   source: Directive,
-  rewriteUrl?: UrlRewriter,
+  rewriters: Rewriters = {},
 ): Verdict {
   const { scope, response, shared } = exchange;
   const record = (
@@ -152,10 +158,9 @@ export function callBackend(
     record(answer, 'intercepted', scope.entry(family.interceptErrors)?.source);
     return status;
   }
-  if (valuesOf(headers, 'set-cookie').length > 0 && family.name === 'proxy') meet(exchange, 'cookies');
   const [target] = heeded('x-accel-redirect');
   if (target !== undefined) {
-    for (const header of headers) if (SURVIVES_REDIRECT.test(lower(header[0]))) copyHeader(exchange, header, undefined);
+    for (const header of headers) if (SURVIVES_REDIRECT.test(lower(header[0]))) copyHeader(exchange, header, rewriters);
     record(answer, 'accel-redirect');
     return accelRedirect(exchange, target, source);
   }
@@ -169,7 +174,8 @@ export function callBackend(
     source,
     headers.filter(isHidden).map(([name]) => name),
   );
-  for (const header of headers) if (!isHidden(header)) copyHeader(exchange, header, rewriteUrl);
+  for (const header of headers) if (!isHidden(header)) copyHeader(exchange, header, rewriters);
+  response.hasOwnStatusLine = family.isHttp || family.name === 'uwsgi' || !exchange.config.version.namesBareStatus;
   return response.fill(status, 'backend', source, call.method === 'HEAD' ? '' : answer.body);
 }
 

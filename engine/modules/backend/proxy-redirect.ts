@@ -3,23 +3,15 @@ import type { Exchange } from '../../core/exchange.ts';
 import type { DirectiveRule, Loader } from '../../core/module.ts';
 import { locationOf, type Scope } from '../../core/scope.ts';
 import { list, setting } from '../../core/setting.ts';
-import { expand, type Template } from '../../core/template.ts';
-import type { Bytes } from '../../model/bytes.ts';
-import type { Regex } from '../../regex/index.ts';
-import type { UrlRewriter } from './answer.ts';
+import type { Rewriters } from './answer.ts';
 import type { Family } from './family.ts';
+import { compileSubstitution, substitute, type Substitution } from './substitution.ts';
 
-interface Rule {
-  readonly from: { readonly prefix: Template } | { readonly regex: Regex };
-  readonly to: Template;
-  readonly source: Directive;
-}
-
-const rules = list<Rule>('proxy_redirect', 'none');
+const rules = list<Substitution>('proxy_redirect', 'none');
 const isOn = setting('proxy_redirect', true);
 
 /** Undoes what the block's own `proxy_pass` did to the path. */
-function defaultRule(scope: Scope, proxy: Family): Rule | undefined {
+function defaultRule(scope: Scope, proxy: Family): Substitution | undefined {
   const { value: pass, source } = scope.own(proxy.pass) ?? {};
   if (!pass?.fixed || !source) return undefined;
   const url = source.args[0]!;
@@ -29,42 +21,21 @@ function defaultRule(scope: Scope, proxy: Family): Rule | undefined {
 }
 
 /** A nested location inherits even the default rule of the outer one, though its own `proxy_pass` differs. */
-function rulesInForce(scope: Scope, proxy: Family): readonly Rule[] {
+function rulesInForce(scope: Scope, proxy: Family): readonly Substitution[] {
   if (!scope.get(isOn)) return [];
   const written = scope.own(rules)?.value ?? (scope.parent ? rulesInForce(scope.parent, proxy) : []);
   const fallback = written.length === 0 ? defaultRule(scope, proxy) : undefined;
   return fallback ? [fallback] : written;
 }
 
-function applied(exchange: Exchange, { from, to, source }: Rule, url: Bytes): Bytes | undefined {
-  if ('regex' in from) return exchange.match(from.regex, url, source) ? expand(to, exchange, source) : undefined;
-  const prefix = expand(from.prefix, exchange, source);
-  return url.startsWith(prefix) ? expand(to, exchange, source) + url.slice(prefix.length) : undefined;
-}
-
-export function urlRewriter(exchange: Exchange, proxy: Family): UrlRewriter {
+export function urlRewriter(exchange: Exchange, proxy: Family): Rewriters['url'] {
   const inForce = rulesInForce(exchange.scope, proxy);
-  if (inForce.length === 0) return undefined;
-  return (header, from) => {
-    for (const rule of inForce) {
-      const to = applied(exchange, rule, from);
-      if (to === undefined) continue;
-      exchange.steps?.add({ kind: 'proxy-redirect', source: rule.source, header, from, to });
-      return to;
-    }
-    exchange.steps?.add({ kind: 'proxy-redirect', source: inForce[0]!.source, header, from, to: undefined });
-    return undefined;
-  };
+  return inForce.length === 0 ? undefined : (header, url) => substitute(exchange, inForce, header, url);
 }
 
-function compile(source: Directive, scope: Scope, loader: Loader, proxy: Family): Rule {
+function compile(source: Directive, scope: Scope, loader: Loader, proxy: Family): Substitution {
   const [first = '', second] = source.args;
-  if (second !== undefined) {
-    const from = first.startsWith('~')
-      ? { regex: loader.regex(first.replace(/^~\*?/, ''), first.startsWith('~*'), source) }
-      : { prefix: loader.template(first, source) };
-    return { from, to: loader.template(second, source), source };
-  }
+  if (second !== undefined) return compileSubstitution(source, loader);
   if (first !== 'default')
     refuse(source, `invalid parameter "${first}"`, 'Give "off", "default", or a URL and its replacement.');
   const problem = scope.own(proxy.pass)

@@ -13,6 +13,7 @@ import type { ProxyUriRule } from '../../model/step.ts';
 import { escapePath, withQuery } from '../../request/escape.ts';
 import { callBackend } from './answer.ts';
 import { type Destination, Family, type Pass } from './family.ts';
+import { cookieDirectives, rewriteCookie } from './proxy-cookies.ts';
 import { proxyRedirectRule, urlRewriter } from './proxy-redirect.ts';
 
 export const proxy = new Family('proxy');
@@ -134,13 +135,20 @@ function forward(exchange: Exchange, family: Family): Verdict {
     values: valuesIn(exchange, pass.url),
     written: scope.get(family.fields).map(({ name }) => name),
   });
-  return callBackend(exchange, family, call, source, isProxy ? urlRewriter(exchange, proxy) : undefined);
+  return callBackend(
+    exchange,
+    family,
+    call,
+    source,
+    isProxy ? { url: urlRewriter(exchange, proxy), cookie: rewriteCookie } : {},
+  );
 }
 
 export const proxyModule: Module = {
   directives: {
     ...proxy.directives((exchange) => forward(exchange, proxy), refuseUriPart),
     ...grpc.directives((exchange) => forward(exchange, grpc)),
+    ...cookieDirectives,
     proxy_method: storesTemplate(proxyMethod),
     proxy_set_body: storesTemplate(proxyBody),
     proxy_redirect: proxyRedirectRule(proxy),
