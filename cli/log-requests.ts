@@ -1,0 +1,43 @@
+import { basename } from 'node:path';
+import { ArrivalFinder, requestOf } from '../engine/analysis/log/arrivals.ts';
+import { knownFormats } from '../engine/analysis/log/known-formats.ts';
+import { isOverLong } from '../engine/analysis/log/lines.ts';
+import { LogParser } from '../engine/analysis/log/parser.ts';
+import type { Config } from '../engine/core/config.ts';
+import { type Bytes, encode } from '../engine/model/bytes.ts';
+import type { Request } from '../engine/model/request.ts';
+import { warningLine } from '../ui/report/error.ts';
+import { plural } from '../ui/text.ts';
+import { lookOf, print, STDERR } from './output.ts';
+import { LogFile } from './replay/log-file.ts';
+import { noFormatFits } from './replay/no-format.ts';
+
+/**
+ * The requests of an access log, in batches, each at the likeliest host and port where the log names none.
+ * Warns on standard error of lines that it can't read, and throws InputError if it can read none.
+ * A request's strings hold on to their 64 KiB of the log: pass one that you keep through `detached`.
+ */
+export async function* requestsInLog(path: string, config: Config): AsyncGenerator<Request[]> {
+  const log = new LogFile(path);
+  const parser = new LogParser(knownFormats(config));
+  const finder = new ArrivalFinder(config, encode(basename(path)));
+  const count = { lines: 0, read: 0, unreadable: 0 };
+  let firstBad: { readonly line: number; readonly text: Bytes } | undefined;
+  for await (const lines of log.lines()) {
+    const requests: Request[] = [];
+    for (const text of lines) {
+      count.lines++;
+      if (text === '') continue;
+      const reading = isOverLong(text) ? 'unreadable' : parser.read(text);
+      count[reading === 'unreadable' ? reading : 'read']++;
+      if (reading === 'unreadable') firstBad ??= { line: count.lines, text };
+      else if (reading !== 'no-request') requests.push(requestOf(reading, finder.find(reading).arrivals[0]!));
+    }
+    if (requests.length > 0) yield requests;
+  }
+  if (firstBad && count.read === 0) throw noFormatFits(parser, log.name, firstBad.line, firstBad.text);
+  const warn = (message: string, line: number): void =>
+    print([warningLine({ message, source: { file: log.name, line } }, lookOf(STDERR).paint)], STDERR);
+  if (firstBad) warn(`${plural(count.unreadable, 'line')} could not be read; this is the first`, firstBad.line);
+  if (log.damage !== undefined) warn(`the log ends here: ${log.damage}`, Math.max(count.lines, 1));
+}
