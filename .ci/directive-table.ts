@@ -17,7 +17,7 @@ const CONTEXT_LETTERS: Readonly<Record<string, string>> = {
 
 const isHttp = (module: string): boolean => !/^ngx_(stream|mail)_/.test(module);
 
-/** `flag`, `time`, `size`, `number` or `one` for a single word; else `none`, `some` or `any`. */
+/** `flag`, `time`, `size`, `number`, a list of choices or `one` for a single word; else `none`, `some` or `any`. */
 function shapeOf(syntaxes: readonly string[]): string {
   const forms = syntaxes.map((syntax) =>
     syntax.replace('`{...}`', '').replace(/[`*]/g, '').replace(/\s+/g, ' ').trim(),
@@ -25,6 +25,8 @@ function shapeOf(syntaxes: readonly string[]): string {
   if (forms.every((form) => form === '')) return 'none';
   if (forms.some((form) => form === '' || /^\[[^\]]*\]( \[.*)?$/.test(form))) return 'any';
   const [form = ''] = forms;
+  const isChoice = forms.length === 1 && /^`[\w.]+`(?: \| `[\w.]+`)+$/.test(syntaxes[0]!.replace(/\s+/g, ' ').trim());
+  if (isChoice && form !== 'on | off') return form.replaceAll(' ', '');
   if (forms.length > 1 || /[ [.]/.test(form.replaceAll(' | ', '|'))) return 'some';
   if (form === 'on | off') return 'flag';
   return ['time', 'size', 'number'].includes(form) ? form : 'one';

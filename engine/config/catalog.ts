@@ -22,6 +22,8 @@ export interface DirectiveForm {
   /** Letters of `CONTEXTS`. */
   readonly contexts: string;
   readonly shape: Shape;
+  /** The words that its one argument may be, where they are fixed. */
+  readonly choices: readonly string[] | undefined;
   readonly isBlock: boolean;
   /** As in nginx's docs, without `ngx_` and `_module`. */
   readonly module: string;
@@ -85,8 +87,9 @@ function rowIn(table: string, name: Bytes): string | undefined {
 export function officialForms(name: Bytes): DirectiveForm[] {
   const row = /^\w+$/.test(name) ? (rowIn(CORRECTIONS, name) ?? rowIn(OFFICIAL_DIRECTIVES, name)) : undefined;
   return (row?.split(',') ?? []).map((form) => {
-    const [contexts = '', shape, end, module = ''] = form.split(' ');
-    return { contexts, shape: shape as Shape, isBlock: end === '{', module };
+    const [contexts = '', shape = '', end, module = ''] = form.split(' ');
+    const choices = shape.includes('|') ? shape.split('|') : undefined;
+    return { contexts, shape: choices ? 'one' : (shape as Shape), choices, isBlock: end === '{', module };
   });
 }
 

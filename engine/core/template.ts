@@ -52,15 +52,25 @@ export function expand(template: Template, exchange: Exchange, at: Source, inQue
   const value = join(template, exchange, at, escapesCaptures);
   exchange.shared.spend(value.length, at);
   if (exchange.matches === matches || template.length === 1) return value;
-  // nginx measures a value and then writes it. A map's regex that ran in between has replaced the captures.
-  const written = join(template, exchange, at, escapesCaptures);
-  if (written === value) return value;
+  return rewritten(exchange, at, [value], [join(template, exchange, at, escapesCaptures)])[0]!;
+}
+
+/** nginx measures values and then writes them. A map's regex that ran in between has replaced the captures. */
+function rewritten(exchange: Exchange, at: Source, measured: Bytes[], written: Bytes[]): Bytes[] {
+  if (written.every((value, index) => value === measured[index])) return written;
   exchange.caveat(
     "a map's regex replaces a capture while this value is built; nginx releases differ on the result",
     at,
   );
-  if (written.length > value.length) throw new Abort('value-changed', at);
+  if (written.join('').length > measured.join('').length) throw new Abort('value-changed', at);
   return written;
+}
+
+/** For values that nginx measures together before it writes any, such as all the headers for a backend. */
+export function expandTogether(exchange: Exchange, at: Source, expandAll: () => Bytes[]): Bytes[] {
+  const { matches } = exchange;
+  const values = expandAll();
+  return exchange.matches === matches ? values : rewritten(exchange, at, values, expandAll());
 }
 
 /** The variables and captures in some templates, as they were last read. Only for a recorded trace. */

@@ -77,7 +77,11 @@ export function unmodelledRule({ stage, effect }: Unmodelled): DirectiveRule {
       if (stage === 'handler') {
         scope.set(
           contentHandler,
-          { run: (exchange) => answerUnknown(exchange, source, effect), isBackend: name.endsWith('_pass') },
+          {
+            run: (exchange) => answerUnknown(exchange, source, effect),
+            isBackend: false,
+            addsSlash: name.endsWith('_pass'),
+          },
           source,
         );
         return;

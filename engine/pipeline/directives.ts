@@ -10,7 +10,7 @@ import {
   type Shape,
 } from '../config/catalog.ts';
 import { type Directive, errorAt, refuse } from '../config/directive.ts';
-import { countOf, flagOf, invalidValue, parseTime, sizeOf } from '../config/values.ts';
+import { choiceOf, countOf, flagOf, invalidValue, parseTime, sizeOf } from '../config/values.ts';
 import type { DirectiveRule } from '../core/module.ts';
 import type { Bytes } from '../model/bytes.ts';
 import type { InputError } from '../model/errors.ts';
@@ -60,7 +60,8 @@ function specOf(name: Bytes, form: DirectiveForm | undefined, context: Context):
   const doubt = modelled || context === 'm' || context === 'e' ? undefined : unmodelled(name);
   const rule = modelled ?? (doubt && unmodelledRule(doubt));
   const [fewest, most] = rule?.args ?? ARGUMENTS[form?.shape ?? 'any'] ?? [1, 1];
-  const check = form && CHECKS[form.shape];
+  const choices = form?.choices;
+  const check = choices ? (directive: Directive): unknown => choiceOf(directive, choices) : form && CHECKS[form.shape];
   return {
     isBlock: form?.isBlock,
     fewest,

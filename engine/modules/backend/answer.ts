@@ -31,7 +31,8 @@ export interface Rewriters {
 
 const PLAIN: Answer = { status: 200, headers: [['Content-Type', 'text/html']], body: '', given: false };
 const TRANSPORT = /^(?:content-length|connection|keep-alive|transfer-encoding)$/;
-const SINGLE = /^(?:status|content-type|date|last-modified|etag|server|location|refresh|expires|x-accel-[a-z-]+)$/;
+const SINGLE =
+  /^(?:status|content-type|date|last-modified|etag|server|location|refresh|expires|x-accel-(?:redirect|expires|limit-rate))$/;
 const SURVIVES_REDIRECT = /^(?:content-type|set-cookie|content-disposition|cache-control|expires|accept-ranges)$/;
 
 /** The request's flags speak for the first backend of the main request; every other answers a plain 200. */

@@ -150,7 +150,8 @@ export class Family {
             const pass = this.compilePass(directive, loader);
             check?.(pass, scope, directive);
             scope.set(this.pass, pass, directive);
-            scope.set(contentHandler, { run, isBackend: true }, directive);
+            const addsSlash = pass.fixed !== undefined || (this.name !== 'uwsgi' && this.name !== 'scgi');
+            scope.set(contentHandler, { run, isBackend: true, addsSlash }, directive);
           },
         },
       ],

@@ -3,7 +3,7 @@ import type { Exchange } from '../../core/exchange.ts';
 import { type Module, stores } from '../../core/module.ts';
 import { valuesOf } from '../../core/response.ts';
 import { optional, setting } from '../../core/setting.ts';
-import { expand, valuesIn } from '../../core/template.ts';
+import { expand, expandTogether, valuesIn } from '../../core/template.ts';
 import type { Verdict } from '../../core/verdict.ts';
 import { type Bytes, lower } from '../../model/bytes.ts';
 import type { BackendCall, Protocol } from '../../model/outcome.ts';
@@ -43,8 +43,10 @@ function paramsFor(exchange: Exchange, family: Family): Header[] {
   const params: Header[] =
     family === scgi ? [['CONTENT_LENGTH', String(exchange.isSubrequest ? 0 : Math.max(shared.bodyLength, 0))]] : [];
   const written = new Set<Bytes>();
-  for (const field of scope.get(family.fields)) {
-    const value = valueOf(exchange, field);
+  const fields = scope.get(family.fields);
+  const values = expandTogether(exchange, scope.source, () => fields.map((field) => valueOf(exchange, field)));
+  for (const [index, field] of fields.entries()) {
+    const value = values[index]!;
     const isHeader = field.name.startsWith('HTTP_') && field.name !== 'HTTP_';
     if (isHeader) written.add(lower(field.name));
     // A header's parameter written as "" only hides the client's header.

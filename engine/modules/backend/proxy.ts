@@ -4,7 +4,7 @@ import { type Module, storesTemplate } from '../../core/module.ts';
 import { valuesOf } from '../../core/response.ts';
 import { locationOf, type Scope } from '../../core/scope.ts';
 import { optional } from '../../core/setting.ts';
-import { expand, type Template, valuesIn } from '../../core/template.ts';
+import { expand, expandTogether, type Template, valuesIn } from '../../core/template.ts';
 import type { Verdict } from '../../core/verdict.ts';
 import { type Bytes, lower } from '../../model/bytes.ts';
 import type { BackendCall } from '../../model/outcome.ts';
@@ -76,12 +76,13 @@ function nameBackend(exchange: Exchange, { address, defaultPort }: Destination):
 function headersFor(exchange: Exchange, family: Family, defaults: readonly Header[]): Header[] {
   const { scope, shared } = exchange;
   const fields = scope.get(family.fields);
+  const values = expandTogether(exchange, scope.source, () =>
+    fields.map(({ value, source }) => expand(value, exchange, source)),
+  );
   const written = fields.map(({ name }) => lower(name));
   const passed = scope.get(family.passRequestHeaders) ? shared.headers : [];
   return [
-    ...fields
-      .map(({ name, value, source }): Header => [name, expand(value, exchange, source)])
-      .filter(([, value]) => value !== ''),
+    ...fields.map(({ name }, index): Header => [name, values[index]!]).filter(([, value]) => value !== ''),
     ...defaults.filter(([name, value]) => value !== '' && !written.includes(lower(name))),
     ...passed.filter(([name]) => !written.includes(lower(name)) && !HOP_HEADERS.includes(lower(name))),
   ];

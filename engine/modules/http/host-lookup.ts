@@ -76,7 +76,9 @@ function candidates(
     : [...verdicts.keys()];
   return [
     ...entries.map((entry) => candidate(entry, verdicts.get(entry) ?? 'no-match')),
-    ...(winner?.name === host || host === '' ? [] : elsewhere(exchange.config, listener, host)),
+    ...(winner?.name === host || host === ''
+      ? []
+      : elsewhere(exchange.config, listener, host).filter(({ name }) => !winner || name === host)),
   ];
 }
 

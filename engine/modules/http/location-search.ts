@@ -38,7 +38,7 @@ function arrange(scope: Scope): Level {
   const exact = byPattern(literal.filter(({ modifier }) => modifier === '='));
   const prefixes = byPattern(literal.filter(({ modifier }) => modifier !== '='));
   const backends = literal.filter(
-    (location) => location.pattern.endsWith('/') && location.get(contentHandler)?.isBackend,
+    (location) => location.pattern.endsWith('/') && location.get(contentHandler)?.addsSlash,
   );
   return {
     exact,

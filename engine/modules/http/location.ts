@@ -10,8 +10,10 @@ import { didYouMean } from '../../model/suggest.ts';
 /** What answers in place of files. */
 export interface Handler {
   readonly run: ContentHandler;
-  /** A backend also serves the location's `limit_except`, and makes nginx add the location's final slash. */
+  /** A backend also serves the location's `limit_except`. */
   readonly isBackend: boolean;
+  /** A URI that lacks only the location's final slash is redirected to it. */
+  readonly addsSlash?: boolean;
 }
 
 export interface MethodLimit {

@@ -2,7 +2,7 @@ import { textOf } from '../../config/directive.ts';
 import { type Exchange, regexRun } from '../../core/exchange.ts';
 import { isRedirectStatus } from '../../core/response.ts';
 import type { Scope } from '../../core/scope.ts';
-import { expand, type Template, valuesIn } from '../../core/template.ts';
+import { expand, expandTogether, type Template, valuesIn } from '../../core/template.ts';
 import type { Verdict } from '../../core/verdict.ts';
 import type { Bytes } from '../../model/bytes.ts';
 import { folderOf } from '../../model/files.ts';
@@ -32,17 +32,25 @@ function matchOrClear(exchange: Exchange, regex: Regex, subject: Bytes, source: 
   return offsets;
 }
 
-function redirectUrl(exchange: Exchange, { path, query, keepsQuery, source }: Rewrite): Bytes {
-  const url =
-    expand(path, exchange, source, true) + (query === undefined ? '' : `?${expand(query, exchange, source, true)}`);
-  const oldQuery = keepsQuery && exchange.args !== '' ? (query === undefined ? '?' : '&') + exchange.args : '';
-  return unescape(url, true) + oldQuery;
+function replacementOf(exchange: Exchange, { path, query, status, source }: Rewrite): Bytes[] {
+  const isUrl = status !== undefined;
+  if (query === undefined) return [expand(path, exchange, source, isUrl)];
+  return expandTogether(exchange, source, () => [
+    expand(path, exchange, source, isUrl),
+    expand(query, exchange, source, true),
+  ]);
 }
 
-function replaceUri(exchange: Exchange, { path, query, keepsQuery, source }: Rewrite): void {
-  const uri = expand(path, exchange, source);
-  const kept = keepsQuery ? exchange.args : '';
-  exchange.args = query === undefined ? kept : expand(query, exchange, source, true) + (kept === '' ? '' : `&${kept}`);
+function redirectUrl(exchange: Exchange, instruction: Rewrite): Bytes {
+  const parts = replacementOf(exchange, instruction);
+  const oldQuery = instruction.keepsQuery && exchange.args !== '' ? (parts.length > 1 ? '&' : '?') + exchange.args : '';
+  return unescape(parts.join('?'), true) + oldQuery;
+}
+
+function replaceUri(exchange: Exchange, instruction: Rewrite): void {
+  const [uri = '', query] = replacementOf(exchange, instruction);
+  const kept = instruction.keepsQuery ? exchange.args : '';
+  exchange.args = query === undefined ? kept : query + (kept === '' ? '' : `&${kept}`);
   exchange.uri = uri;
 }
 
@@ -75,7 +83,10 @@ function rewrite(exchange: Exchange, instruction: Rewrite, run: Run): Result {
 }
 
 function answer(exchange: Exchange, { status, text: template, source }: Of<'return'>): Verdict {
-  const text = status >= 400 && template === '' ? undefined : expand(template, exchange, source);
+  const hasText = status < 400 || template !== '';
+  // `$status` in the text already sees it.
+  if (hasText) exchange.response.status = status;
+  const text = hasText ? expand(template, exchange, source) : undefined;
   exchange.steps?.add({ kind: 'return', source, status, text, values: valuesIn(exchange, template) });
   if (text === undefined) return status;
   if (!exchange.isSubrequest) exchange.shared.discardBody();
