@@ -1,0 +1,139 @@
+/** Walks through a server's decisions by tracing requests and varying those that did something new. */
+
+import type { Config } from '../../core/config.ts';
+import { allLocations, type Server } from '../../core/scope.ts';
+import type { Bytes } from '../../model/bytes.ts';
+import type { Request } from '../../model/request.ts';
+import type { Step } from '../../model/step.ts';
+import { type Trace, trace } from '../../pipeline/trace.ts';
+import { instructionIndex } from './blocks.ts';
+import { isLoopback } from './entrances.ts';
+import { diskPaths, patternPaths, rewritePaths, withPath } from './paths.ts';
+import { variationsOf } from './variations.ts';
+
+/** What the user said of the server's disk. It holds for every request that we make. */
+export type FileOverrides = Pick<Request, 'exists' | 'missing'>;
+
+export interface AnalysisOptions extends FileOverrides {
+  /** Called after each server. */
+  readonly onProgress?: ((done: number, total: number) => void) | undefined;
+}
+
+export interface Effort {
+  readonly mostTraces: number;
+  /** How many requests that meet the same decision in the same block get varied there. */
+  readonly patience: number;
+}
+
+export function withOverrides(request: Request, { exists = [], missing = [] }: FileOverrides): Request {
+  if (exists.length + missing.length === 0) return request;
+  return {
+    ...request,
+    exists: [...exists, ...(request.exists ?? [])],
+    missing: [...missing, ...(request.missing ?? [])],
+  };
+}
+
+/** How much a request assumes. The lower, the easier it is to read and to try on a real server. */
+export function oddnessOf(request: Request): number {
+  const { method, target, host, addr, client, headers = [], backend = {}, exists = [], missing = [] } = request;
+  const flags = [method !== 'GET', target.includes('?'), target.includes('%'), host === null, addr, client];
+  return (
+    flags.filter(Boolean).length +
+    headers.length +
+    2 * Object.values(backend).filter((value) => value !== undefined).length +
+    (/%[01]/.test(target) ? 8 : 0) +
+    ([addr, client].some((address) => address !== undefined && !isLoopback(address)) ? 12 : 0) +
+    (exists.length + missing.length > 0 ? 14 + 2 * (exists.length + missing.length) : 0)
+  );
+}
+
+export function keyOfRequest(request: Request): string {
+  const { method, target, host, port, addr, client, https, proxyProtocol, headers, backend, exists, missing } = request;
+  const extras = backend ? JSON.stringify(backend) : '';
+  return [method, target, host, port, addr, client, https, proxyProtocol, headers, extras, exists, missing].join('\n');
+}
+
+/** The paths worth asking a server for: those of its patterns and rewrites, and some that name real files. */
+export function pathsOfServer(config: Config, server: Server, filesEach: number): Bytes[] {
+  const paths = [server, ...allLocations(server)].flatMap((scope) => diskPaths(config, scope).slice(0, filesEach));
+  const made = allLocations(server).flatMap((location) => [
+    ...patternPaths(location).slice(0, 6),
+    ...rewritePaths(location),
+  ]);
+  return [...new Set(['/', ...made, ...rewritePaths(server), ...paths, '/a'])].filter((path) => path.startsWith('/'));
+}
+
+/** Every path at the first entrance, and `/` at the others. */
+export function seedsFor(entrances: readonly Request[], paths: readonly Bytes[]): Request[] {
+  const [first, ...others] = entrances;
+  return first ? [...paths.map((path) => withPath(first, path)), ...others] : [];
+}
+
+function turnTaken(step: Step): unknown {
+  switch (step.kind) {
+    case 'if':
+      return step.holds;
+    case 'rewrite':
+      return step.result === undefined;
+    case 'try-files':
+    case 'index':
+      return step.tries.length + (step.tries.at(-1)?.found ?? '');
+    case 'file':
+      return step.probe.found;
+    case 'set':
+      return step.value.length < 8 && step.value;
+    case 'location':
+      return step.rule;
+    default:
+      return 'status' in step && step.status;
+  }
+}
+
+/** Names each decision of a trace by its block, its directive and how it went. */
+function decisionsOf({ steps, request }: Trace, idOf: (thing: object | undefined) => number): string[] {
+  let block = 0;
+  const decisions = steps.map((step) => {
+    const decision = `${block} ${step.kind} ${idOf(step.source)} ${String(turnTaken(step))}`;
+    if (step.kind === 'location') block = idOf(step.source);
+    return decision;
+  });
+  return [...decisions, `${block} ${request.target.replace(/\?.*/s, '').endsWith('/')}`];
+}
+
+/** Traces the seeds and what they lead to, the least odd requests first. */
+export function* explore(config: Config, server: Server, seeds: readonly Request[], effort: Effort): Generator<Trace> {
+  const instructions = instructionIndex(server);
+  const ids = new Map<object | undefined, number>();
+  const idOf = (thing: object | undefined): number => ids.get(thing) ?? ids.set(thing, ids.size + 1).size;
+  const queued = new Set<string>();
+  const met = new Map<string, number>();
+  const byOddness: (Request[] | undefined)[] = [];
+  const waiting: number[] = [];
+  const meet = (key: string): number => met.set(key, (met.get(key) ?? 0) + 1).get(key)!;
+
+  function add(request: Request): void {
+    if (queued.size === queued.add(keyOfRequest(request)).size) return;
+    (byOddness[oddnessOf(request)] ??= []).push(request);
+  }
+  function next(): Request | undefined {
+    const rank = byOddness.findIndex((requests, index) => (requests?.length ?? 0) > (waiting[index] ?? 0));
+    if (rank < 0) return undefined;
+    waiting[rank] = (waiting[rank] ?? 0) + 1;
+    return byOddness[rank]![waiting[rank] - 1];
+  }
+
+  seeds.forEach(add);
+  for (let left = effort.mostTraces + seeds.length, request; left > 0 && (request = next()); left--) {
+    const traced = trace(config, request, { readsBody: false });
+    yield traced;
+    if (traced.server !== server) continue;
+    const rarest = Math.min(...decisionsOf(traced, idOf).map(meet));
+    if (rarest > effort.patience) continue;
+    const way = traced.locations.map((location) => idOf(location ?? undefined)).join();
+    for (const { at, requests } of variationsOf(config, traced, instructions)) {
+      // A decision that every request meets, such as a server's `if`, is varied anew only for a new turn.
+      if (meet(`${way} ${idOf(at)}`) <= effort.patience || rarest === 1) requests().forEach(add);
+    }
+  }
+}

@@ -1,0 +1,87 @@
+import type { Config } from '../../core/config.ts';
+import { Location, type Scope } from '../../core/scope.ts';
+import type { Bytes } from '../../model/bytes.ts';
+import type { Request } from '../../model/request.ts';
+import { documentRoot, WHOLE_URI } from '../../modules/http/root.ts';
+import type { Regex } from '../../regex/index.ts';
+import { escapePath, splitQuery, withQuery } from '../../request/escape.ts';
+import { nestingOf, onceEach, rewritesIn } from './blocks.ts';
+import { matches, samplesOf } from './patterns.ts';
+
+const MOST_ENTRIES = 200;
+const MOST_DEPTH = 4;
+
+/** The request for another path, with its query kept. */
+export function withPath(request: Request, path: Bytes): Request {
+  return { ...request, target: withQuery(escapePath(path), splitQuery(request.target)[1]) };
+}
+
+export function withArgument(request: Request, argument: Bytes): Request {
+  return { ...request, target: request.target + (request.target.includes('?') ? '&' : '?') + argument };
+}
+
+/** How every path in a block starts. */
+export function prefixOf(scope: Scope): Bytes {
+  const literal = nestingOf(scope).findLast((location) => !location.regex && !location.isNamed);
+  return literal?.pattern.startsWith('/') ? literal.pattern : '/';
+}
+
+/** Whether a path fits a block's pattern and those around it. Another location may still win it. */
+export function fits(scope: Scope, path: Bytes): boolean {
+  return nestingOf(scope).every(({ regex, modifier, pattern, isNamed }) =>
+    regex ? matches(regex, path) : isNamed || (modifier === '=' ? path === pattern : path.startsWith(pattern)),
+  );
+}
+
+/** Paths in a block that a regex matches. */
+export function pathsMatching(regex: Regex, scope: Scope): Bytes[] {
+  const outer = nestingOf(scope).findLast((location) => location.regex && location.regex !== regex);
+  const stems = outer ? samplesOf(outer.regex!, prefixOf(outer)).slice(0, 2) : [];
+  return [prefixOf(scope), ...stems].flatMap((prefix) => samplesOf(regex, prefix)).filter((path) => fits(scope, path));
+}
+
+/** Paths made from a location's own pattern, the plainest first. */
+export function patternPaths(location: Location): Bytes[] {
+  const { regex, modifier, pattern } = location;
+  if (regex) return pathsMatching(regex, location);
+  if (location.isNamed) return [];
+  if (modifier === '=') return [pattern];
+  const stem = pattern === '' ? '/' : pattern;
+  return stem.endsWith('/') ? [stem, `${stem}a`, `${stem}a.txt`] : [stem, `${stem}/`, `${stem}/a`, `${stem}a`];
+}
+
+/** Paths that set off the rewrites of a block. */
+export function rewritePaths(scope: Scope): Bytes[] {
+  return rewritesIn(scope).flatMap(({ regex }) => pathsMatching(regex, scope).slice(0, 6));
+}
+
+const listings = onceEach<Config, Map<Bytes, Bytes[]>>(() => new Map());
+
+/** What lies in a folder of the server, nearest first, each as `/name`; a folder ends in `/`. */
+function entriesUnder(config: Config, root: Bytes): readonly Bytes[] {
+  const known = listings(config).get(root);
+  if (known) return known;
+  const entries = ['/'];
+  for (const folder of entries) {
+    if (!folder.endsWith('/') || folder.split('/').length > MOST_DEPTH + 1) continue;
+    const room = Math.min(MOST_ENTRIES - entries.length, MOST_ENTRIES / 4);
+    for (const name of room > 0 ? (config.files.list(root + folder) ?? []).toSorted().slice(0, room) : []) {
+      const { kind } = config.files.stat(root + folder + name);
+      if (kind === 'file' || kind === 'directory') entries.push(folder + name + (kind === 'file' ? '' : '/'));
+    }
+  }
+  listings(config).set(root, entries.slice(1));
+  return entries.slice(1);
+}
+
+/** Paths in a block that name files and folders that really exist. */
+export function diskPaths(config: Config, scope: Scope): Bytes[] {
+  const { path, replaces } = scope.get(documentRoot);
+  if (typeof path !== 'string' || replaces === WHOLE_URI || (scope instanceof Location && scope.isNamed)) return [];
+  const prefix = prefixOf(scope);
+  const stem = replaces > 0 ? prefix.slice(0, replaces) : prefix.slice(0, prefix.lastIndexOf('/'));
+  const root = (path.startsWith('/') ? path : `${config.prefix}/${path}`) + (replaces > 0 ? '' : stem);
+  return entriesUnder(config, root.replace(/\/$/, ''))
+    .map((entry) => stem + (replaces > 0 && root.endsWith('/') ? entry.slice(1) : entry))
+    .filter((uri) => fits(scope, uri));
+}

@@ -1,0 +1,123 @@
+/** What a URI must look like for the location search to end at a location. It errs only towards "may". */
+
+import type { Config } from '../../core/config.ts';
+import type { Location, Scope } from '../../core/scope.ts';
+import type { Bytes } from '../../model/bytes.ts';
+import { contentHandler } from '../../modules/http/location.ts';
+import { compileRegex, type Regex } from '../../regex/index.ts';
+import { literalPattern, type SubjectAnswer, type SubjectQuery } from '../../regex/language.ts';
+import { nestingOf, onceEach } from '../requests/blocks.ts';
+import { exactly, solve, startingWith } from '../requests/patterns.ts';
+
+/** A URI that ends at the location satisfies at least one of the queries. */
+export type Claim = readonly SubjectQuery[];
+
+const ANYTHING: SubjectQuery = { matching: [], notMatching: [] };
+const MOST_CASES = 64;
+
+const regexOf = onceEach(
+  ({ regex, modifier, pattern }: Location): Regex =>
+    regex ?? (modifier === '=' ? exactly(pattern) : startingWith(pattern)),
+);
+const isPrefix = (location: Location): boolean => !location.regex && location.modifier !== '=';
+
+/** Below a regex location, nginx looks only at other regexes. */
+function searchedIn(scope: Scope): Location[] {
+  const isBelowRegex = nestingOf(scope).some(({ regex }) => regex);
+  return scope.locations.filter((location) => location.regex ?? !(isBelowRegex || location.isNamed));
+}
+
+export function isSearched(location: Location): boolean {
+  return nestingOf(location).every((each) => searchedIn(each.parent!).includes(each));
+}
+
+function both(one: SubjectQuery, other: Partial<SubjectQuery>): SubjectQuery {
+  return {
+    matching: [...one.matching, ...(other.matching ?? [])],
+    notMatching: [...one.notMatching, ...(other.notMatching ?? [])],
+  };
+}
+
+const without = (locations: readonly Location[]): SubjectQuery => ({
+  matching: [],
+  notMatching: locations.map(regexOf),
+});
+
+/** Leaving out a condition keeps a claim true, so one that would have too many cases is dropped. */
+function crossed(claim: Claim, more: Claim): Claim {
+  return claim.length * more.length > MOST_CASES
+    ? claim
+    : claim.flatMap((one) => more.map((other) => both(one, other)));
+}
+
+/** URIs for which a prefix is the longest of its level. */
+const whereLongest = onceEach((prefix: Location): Regex => {
+  const rests = searchedIn(prefix.parent!)
+    .filter((other) => other !== prefix && isPrefix(other) && other.pattern.startsWith(prefix.pattern))
+    .map(({ pattern }) => literalPattern(pattern.slice(prefix.pattern.length)));
+  return compileRegex(`^${literalPattern(prefix.pattern)}${rests.length > 0 ? `(?!${rests.join('|')})` : ''}`, false);
+});
+
+/** The search gets to a level's regexes: no exact match, no `^~`, and nothing final inside the longest prefix. */
+function getsToRegexes(scope: Scope): Claim {
+  const level = searchedIn(scope);
+  const special = level.filter((each) => isPrefix(each) && (each.modifier === '^~' || each.locations.length > 0));
+  const cases = [
+    { matching: [], notMatching: special.map(whereLongest) },
+    ...special
+      .filter(({ modifier }) => modifier !== '^~')
+      .flatMap((prefix) => staysOpen(prefix).map((query) => both(query, { matching: [whereLongest(prefix)] }))),
+  ];
+  return crossed([without(level.filter(({ modifier }) => modifier === '='))], cases);
+}
+
+/** The search inside a block settles nothing for good. */
+function staysOpen(scope: Scope): Claim {
+  const level = searchedIn(scope);
+  return [
+    ...crossed([without(level.filter(({ regex }) => regex))], getsToRegexes(scope)),
+    ...level
+      .filter(({ modifier }) => modifier === '^~')
+      .map((prefix) => both(ANYTHING, { matching: [whereLongest(prefix)] })),
+  ];
+}
+
+function winsLevel(location: Location, isSettledBelow: boolean): Claim {
+  const level = searchedIn(location.parent!);
+  const own = both(ANYTHING, { matching: [isPrefix(location) ? whereLongest(location) : regexOf(location)] });
+  if (location.modifier === '=') return [own];
+  if (location.regex) {
+    const earlier = level.slice(0, level.indexOf(location)).filter(({ regex }) => regex);
+    return crossed([both(own, without(earlier))], getsToRegexes(location.parent!));
+  }
+  const meetsRegexes = !isSettledBelow && location.modifier !== '^~';
+  return [both(own, without(level.filter(({ modifier, regex }) => modifier === '=' || (regex && meetsRegexes))))];
+}
+
+export const claimOf = onceEach((location: Location): Claim => {
+  if (!isSearched(location)) return [];
+  const nesting = nestingOf(location);
+  return nesting.reduce<Claim>(
+    (claim, each, depth) => crossed(claim, winsLevel(each, !nesting.slice(depth + 1).every(isPrefix))),
+    [without(searchedIn(location))],
+  );
+});
+
+/** nginx also picks a backend's location for its path without the final slash, to redirect to it. */
+export function slashlessPath(location: Location): Bytes | undefined {
+  const { regex, pattern, parent } = location;
+  if (regex || !pattern.endsWith('/') || !isSearched(location)) return undefined;
+  const twins = parent!.locations.filter((other) => !other.regex && other.pattern === pattern);
+  return twins.some((twin) => twin.get(contentHandler)?.isBackend) ? pattern.slice(0, -1) : undefined;
+}
+
+/** A URI that may end at the location and meets a further condition. `none` is a proof that there is none. */
+export function findUri(config: Config, location: Location, condition: Partial<SubjectQuery> = {}): SubjectAnswer {
+  let isDoubtful = false;
+  for (const query of claimOf(location)) {
+    const answer = solve(config, both(query, condition));
+    if (answer.kind === 'found') return answer;
+    isDoubtful ||= answer.kind === 'unknown';
+  }
+  return { kind: isDoubtful ? 'unknown' : 'none' };
+}

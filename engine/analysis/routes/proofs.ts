@@ -1,0 +1,179 @@
+/** Proofs that no request reaches a server or a location. Where one doesn't go through, they say nothing. */
+
+import { type Directive, withIncludes } from '../../config/directive.ts';
+import type { Config, Listener } from '../../core/config.ts';
+import { type Location, type Scope, type Server, type ServerName, locationOf } from '../../core/scope.ts';
+import { errorPages } from '../../modules/http/error-page.ts';
+import { isInternal } from '../../modules/http/location.ts';
+import { mergeSlashes } from '../../modules/http/request-limits.ts';
+import { type Instruction, type Rewrite, script } from '../../modules/rewrite/instructions.ts';
+import { compileRegex, type Regex } from '../../regex/index.ts';
+import type { SubjectQuery } from '../../regex/language.ts';
+import { blocksIn, instructionsIn, nestingOf, onceEach } from '../requests/blocks.ts';
+import { hostsFitting, listenersOf } from '../requests/entrances.ts';
+import { matches, partsOf, solve } from '../requests/patterns.ts';
+import { findUri, isSearched, slashlessPath } from './claims.ts';
+import { isOpaque, jumpsFrom, regexOfJump } from './jumps.ts';
+
+/** Why no request gets there. */
+export type Obstacle =
+  /** Other servers have all of its server's names. */
+  | { readonly kind: 'server'; readonly by: readonly ServerName[] }
+  /** The server's own `return` or `rewrite` takes every request for it first. */
+  | { readonly kind: 'script'; readonly by: Directive }
+  /** Other locations win every URI that fits it. */
+  | { readonly kind: 'shadowed'; readonly by: readonly Location[] }
+  /** It is a prefix or exact location inside a regex location, where nginx doesn't look for one. */
+  | { readonly kind: 'inside-regex'; readonly by: Location }
+  /** Only an internal redirect could get there, and none does. */
+  | { readonly kind: 'unused'; readonly why: 'named' | 'internal' | 'pattern' };
+
+const POSSIBLE_HOST = compileRegex('^[^\\x00-\\x20/A-Z]+\\z', false);
+const STARTS_PATH = compileRegex('^/', false);
+const RESOLVED_AWAY = compileRegex('\\x00|/\\.\\.?(?:/|\\z)', false);
+const DOUBLE_SLASH = compileRegex('//', false);
+
+/** What a URI looks like once nginx has read it from a client. Any server may be the one whose setting counts. */
+export const sentByClient = onceEach((config: Config): SubjectQuery => {
+  const merges = config.servers.every((server) => server.get(mergeSlashes));
+  return { matching: [STARTS_PATH], notMatching: merges ? [RESOLVED_AWAY, DOUBLE_SLASH] : [RESOLVED_AWAY] };
+});
+
+/** The name that takes every host of this one on a listener; undefined unless that is certain. */
+export function nameShadowing(config: Config, listener: Listener, name: ServerName): ServerName | undefined {
+  const hosts = hostsFitting(name).map((host) => host ?? '');
+  if (!name.regex)
+    return listener.duplicates.has(name)
+      ? hosts.map((host) => listener.names.find(host)?.value).find(Boolean)
+      : undefined;
+  const earlier = listener.regexNames.slice(0, listener.regexNames.indexOf(name));
+  const winners = hosts.map(
+    (host) => listener.names.find(host)?.value ?? earlier.find(({ regex }) => matches(regex!, host)),
+  );
+  if (winners.length === 0 || winners.includes(undefined)) return undefined;
+  const notMatching = winners.map((winner) => winner!.regex ?? regexOfName(winner!));
+  return solve(config, { matching: [name.regex, POSSIBLE_HOST], notMatching }).kind === 'none' ? winners[0] : undefined;
+}
+
+function regexOfName({ name }: ServerName): Regex {
+  const text = name.replace(/^\*?\.|\.\*$/, '').replace(/\W/g, '\\$&');
+  const pattern = name.startsWith('*.')
+    ? `\\.${text}\\z`
+    : name.startsWith('.')
+      ? `(?:^|\\.)${text}\\z`
+      : name.endsWith('.*')
+        ? `^${text}\\..`
+        : `^${text}\\z`;
+  return compileRegex(pattern, false);
+}
+
+const isHttpOpaque = onceEach((config: Config): boolean => isOpaque(config.http));
+
+export function serverObstacle(config: Config, server: Server): Obstacle | undefined {
+  const listeners = listenersOf(config, server);
+  const known = new Set(listeners.map((listener) => listener.servers.get(server)));
+  const listensElsewhere = withIncludes(server.source.block).some((line) => line.name === 'listen' && !known.has(line));
+  if (listensElsewhere || listeners.length === 0 || isOpaque(server)) return undefined;
+  if (listeners.some(({ defaultServer }) => defaultServer === server)) return undefined;
+  const winners = listeners.flatMap((listener) => server.names.map((name) => nameShadowing(config, listener, name)));
+  const others = winners.filter((winner) => winner !== undefined).filter((winner) => winner.server !== server);
+  return others.length === winners.length ? { kind: 'server', by: [...new Set(others)] } : undefined;
+}
+
+const endsScriptEarly = (each: Instruction): boolean =>
+  each.op === 'break' ||
+  (each.op === 'rewrite' && !each.status && each.flag !== '') ||
+  (each.op === 'if' && instructionsIn(each.scope).some(endsScriptEarly));
+
+/** The directive by which a server answers every request before any location is looked for. */
+function finalAnswer(config: Config, server: Server): Directive | undefined {
+  const mayBeNamed = server.get(errorPages).some(({ target }) => {
+    const [first] = partsOf(target);
+    return typeof first !== 'string' || first.startsWith('@');
+  });
+  const seesOnlyPaths =
+    server.get(errorPages).length === 0 &&
+    !instructionsIn(server).some((each) => each.op === 'rewrite' && !each.status);
+  const redirectsAll = (each: Instruction): boolean =>
+    each.op === 'rewrite' &&
+    each.status !== undefined &&
+    solve(config, { matching: seesOnlyPaths ? [STARTS_PATH] : [], notMatching: [each.regex] }).kind === 'none';
+  const decisive = server
+    .get(script)
+    .find((each) => endsScriptEarly(each) || each.op === 'return' || redirectsAll(each));
+  return decisive && !mayBeNamed && !endsScriptEarly(decisive) ? decisive.source : undefined;
+}
+
+/** The server's rewrites that every request meets, so that no URI they match gets to the search as it was sent. */
+function rewritesAhead(server: Server): Rewrite[] {
+  const all = server.get(script);
+  const mayBreak = (each: Instruction): boolean =>
+    each.op === 'break' || (each.op === 'if' && instructionsIn(each.scope).some(mayBreak));
+  const end = all.findIndex(mayBreak);
+  return all.slice(0, end < 0 ? undefined : end).filter((each) => each.op === 'rewrite');
+}
+
+export interface Evidence {
+  readonly config: Config;
+  readonly server: Server;
+  /** The locations that were chosen for paths that fit this one. */
+  readonly rivalsOf: (location: Location) => Location[];
+  readonly isUnreachable: (location: Location) => boolean;
+}
+
+function isJumpedTo({ config, server, isUnreachable }: Evidence, location: Location): boolean {
+  const isLive = (block: Scope): boolean =>
+    locationOf(block) !== location && !(locationOf(block) && isUnreachable(locationOf(block)!));
+  // An unreachable location still hands its opaque settings down to those inside it.
+  if (isHttpOpaque(config) || blocksIn(server).some(isOpaque)) return true;
+  const jumps = new Map(
+    blocksIn(server)
+      .filter(isLive)
+      .flatMap(jumpsFrom)
+      .map((jump) => [`${jump.canBeNamed} ${jump.leadsTo}`, jump]),
+  );
+  const slashless = slashlessPath(location);
+  return [...jumps.values()].some((jump) => {
+    const regex = regexOfJump(jump);
+    if (location.isNamed) return jump.canBeNamed && regex.exec(location.pattern) !== null;
+    return (
+      (slashless !== undefined && regex.exec(slashless) !== null) ||
+      findUri(config, location, { matching: [regex] }).kind !== 'none'
+    );
+  });
+}
+
+/** Why a client can't ask for a location directly; undefined if it may. */
+function closedToClients({ config, server, rivalsOf }: Evidence, location: Location): Obstacle | undefined {
+  if (location.isNamed) return { kind: 'unused', why: 'named' };
+  if (location.get(isInternal)) return { kind: 'unused', why: 'internal' };
+  if (slashlessPath(location)) return undefined;
+  const { matching, notMatching } = sentByClient(config);
+  if (findUri(config, location, { matching, notMatching }).kind === 'none') {
+    const by = rivalsOf(location);
+    return by.length > 0 ? { kind: 'shadowed', by } : { kind: 'unused', why: 'pattern' };
+  }
+  const rewrites = rewritesAhead(server);
+  const takesAll = (some: readonly Rewrite[]): boolean =>
+    findUri(config, location, { matching, notMatching: [...notMatching, ...some.map(({ regex }) => regex)] }).kind ===
+    'none';
+  if (rewrites.length === 0 || !takesAll(rewrites)) return undefined;
+  return { kind: 'script', by: rewrites.find((_, index) => takesAll(rewrites.slice(0, index + 1)))!.source };
+}
+
+export function locationObstacle(evidence: Evidence, location: Location): Obstacle | undefined {
+  const { config, server, rivalsOf } = evidence;
+  const answer = isHttpOpaque(config) || isOpaque(server) ? undefined : finalAnswer(config, server);
+  if (answer) return { kind: 'script', by: answer };
+  if (location.isNamed) {
+    const first = server.locations.find((other) => other.isNamed && other.pattern === location.pattern)!;
+    if (first !== location) return { kind: 'shadowed', by: [first] };
+  } else if (!isSearched(location)) {
+    return { kind: 'inside-regex', by: nestingOf(location).find(({ regex }) => regex)! };
+  } else if (!slashlessPath(location) && findUri(config, location).kind === 'none') {
+    const by = rivalsOf(location);
+    return by.length > 0 ? { kind: 'shadowed', by } : { kind: 'unused', why: 'pattern' };
+  }
+  const obstacle = closedToClients(evidence, location);
+  return obstacle && !isJumpedTo(evidence, location) ? obstacle : undefined;
+}

@@ -1,0 +1,132 @@
+/** Looks for a request for each location of a server, from the cheapest means to the dearest. */
+
+import type { Config } from '../../core/config.ts';
+import { allLocations, type Location, type Server } from '../../core/scope.ts';
+import type { Bytes } from '../../model/bytes.ts';
+import type { Request } from '../../model/request.ts';
+import { isInternal } from '../../modules/http/location.ts';
+import type { Trace } from '../../pipeline/trace.ts';
+import { compileRegex } from '../../regex/index.ts';
+import { escapePath } from '../../request/escape.ts';
+import { blocksIn, rewritesIn } from '../requests/blocks.ts';
+import { explore, pathsOfServer, seedsFor } from '../requests/explore.ts';
+import { diskPaths, patternPaths, withPath } from '../requests/paths.ts';
+import { withBackend } from '../requests/variations.ts';
+import { findUri, slashlessPath } from './claims.ts';
+import { jumpsFrom, regexOfJump, requestsThrough } from './jumps.ts';
+import { sentByClient } from './proofs.ts';
+import { Sightings } from './sightings.ts';
+
+const EFFORT = { mostTraces: 1500, patience: 2 };
+const GOOD_ENOUGH = 0.25;
+const MOST_RIVALS = 3;
+const READABLE = compileRegex('^[\\w./-]+\\z', false);
+
+export class RouteSearch {
+  readonly sightings: Sightings;
+  private readonly rivals = new Map<Location, Set<Location>>();
+  private readonly toBackend: Trace[] = [];
+
+  constructor(
+    private readonly config: Config,
+    private readonly server: Server,
+    private readonly entrances: readonly Request[],
+  ) {
+    this.sightings = new Sightings(config, server);
+  }
+
+  rivalsOf(location: Location): Location[] {
+    return [...(this.rivals.get(location) ?? [])].slice(0, MOST_RIVALS);
+  }
+
+  /** Asks for paths that fit the location, until one makes a good example. */
+  askDirectly(location: Location): void {
+    const [entrance] = this.entrances;
+    if (!entrance || location.isNamed) return;
+    const rivals = new Set<Location>();
+    this.rivals.set(location, rivals);
+    for (const path of this.pathsFor(location)) {
+      if (!path.startsWith('/')) continue;
+      const step = this.sightings.ask(withPath(entrance, path)).steps.find((each) => each.kind === 'location');
+      if (step?.chosen && step.chosen !== location && step.uri === path) rivals.add(step.chosen as Location);
+      if ((this.sightings.of(location)?.cost ?? Infinity) <= GOOD_ENOUGH) return;
+    }
+  }
+
+  /** Goes through conditions, rewrites, `try_files` and error pages for the locations that are still wanted. */
+  askIndirectly(wanted: readonly Location[]): void {
+    const { config, server, entrances, sightings } = this;
+    const [entrance] = entrances;
+    if (!entrance || wanted.length === 0) return;
+    const goals = new Map(wanted.map((location) => [location, this.goalsFor(location)]));
+    const jumps = blocksIn(server)
+      .flatMap(jumpsFrom)
+      .filter(({ target }) => target !== undefined);
+    const aimed = [...goals].flatMap(([location, uris]) => [
+      ...entrances.flatMap((each) => uris.filter((uri) => uri.startsWith('/')).map((uri) => withPath(each, uri))),
+      ...jumps.flatMap((jump) => {
+        const isFixed = !jump.leadsTo.includes('[\\s\\S]');
+        const solved =
+          isFixed || location.isNamed
+            ? undefined
+            : findUri(config, location, { matching: [regexOfJump(jump), READABLE] });
+        const all = solved?.kind === 'found' ? [...uris, solved.subject] : uris;
+        return all.flatMap((uri) => requestsThrough(config, entrance, jump, uri));
+      }),
+    ]);
+    const seeds = [...aimed, ...seedsFor(entrances, pathsOfServer(config, server, 8))];
+    for (const traced of explore(config, server, seeds, EFFORT)) {
+      sightings.note(traced);
+      if (traced.outcome.responder === 'backend' && !traced.request.backend) this.toBackend.push(traced);
+      if (wanted.every((location) => sightings.isSettled(location))) return;
+    }
+    for (const [location, uris] of goals) if (!sightings.isSettled(location)) this.askThroughBackend(location, uris);
+  }
+
+  private askThroughBackend(location: Location, uris: readonly Bytes[]): void {
+    const asker = this.sightings.of(location)?.trace;
+    const byLocation = new Map(this.toBackend.toReversed().map((traced) => [traced.locations.at(-1), traced]));
+    const starts = [...(asker ? [asker] : []), ...[...byLocation.values()].toReversed().slice(0, 8)];
+    for (const { request } of starts) {
+      for (const uri of uris)
+        this.sightings.ask(withBackend(request, { headers: [['X-Accel-Redirect', escapePath(uri)]] }));
+    }
+  }
+
+  /** URIs, or the name, that an internal redirect would need. */
+  private goalsFor(location: Location): Bytes[] {
+    if (location.isNamed) return [location.pattern];
+    const paths = [...diskPaths(this.config, location).slice(0, 2), ...patternPaths(location).slice(0, 3)];
+    return [...new Set([...paths, ...this.solvedPaths(location)])];
+  }
+
+  private *solvedPaths(location: Location): Generator<Bytes> {
+    const { matching, notMatching } = sentByClient(this.config);
+    const rewritten = rewritesIn(this.server).map(({ regex }) => regex);
+    const conditions = [
+      { matching: [...matching, READABLE], notMatching: [...notMatching, ...rewritten] },
+      { matching, notMatching },
+    ];
+    for (const condition of conditions) {
+      const answer = findUri(this.config, location, condition);
+      if (answer.kind === 'found') return yield answer.subject;
+    }
+  }
+
+  private *pathsFor(location: Location): Generator<Bytes> {
+    const [plainest, ...others] = patternPaths(location);
+    if (plainest !== undefined) yield plainest;
+    if (location.get(isInternal)) return;
+    yield* diskPaths(this.config, location).slice(0, 12);
+    for (const path of others) if (this.sightings.of(location)?.way !== 'direct') yield path;
+    if (this.sightings.of(location)?.way !== 'direct') yield* this.solvedPaths(location);
+    const slashless = slashlessPath(location);
+    if (slashless && !this.sightings.isSettled(location)) yield slashless;
+  }
+}
+
+export function searchDirectly(config: Config, server: Server, entrances: readonly Request[]): RouteSearch {
+  const search = new RouteSearch(config, server, entrances);
+  for (const location of allLocations(server)) search.askDirectly(location);
+  return search;
+}
