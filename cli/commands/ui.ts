@@ -1,0 +1,40 @@
+import { createElement } from 'react';
+import { encode } from '../../engine/model/bytes.ts';
+import { isInputError } from '../../engine/model/errors.ts';
+import { parseRequest } from '../../engine/request/parse.ts';
+import { quoteWord } from '../../engine/request/words.ts';
+import { Explorer } from '../../ui/app/explorer.tsx';
+import { attempt, startState } from '../../ui/app/model/state.ts';
+import type { Invocation } from '../invocation.ts';
+import { chooseConfig, configOptions } from '../open-config.ts';
+import { print } from '../output.ts';
+import { describeSample } from '../samples.ts';
+import { DiskWorkspace } from '../terminal/disk-workspace.ts';
+import { runEditor } from '../terminal/editor.ts';
+import { Terminal } from '../terminal/terminal.ts';
+
+export async function run(invocation: Invocation): Promise<number> {
+  const given = invocation.hasOperands ? invocation.request() : undefined;
+  const options = configOptions(invocation);
+  const { sample, notice } = chooseConfig(options);
+  const terminal = new Terminal(
+    'trace ui',
+    'Without one, trace a single request: trace GET /index.php --host example.org',
+  );
+  const workspace = new DiskWorkspace(options, (place) => runEditor(terminal, place));
+  const loaded = attempt(() => workspace.load());
+  // An error at a line of a file can be mended with the app open. Any other is about the command line.
+  if (isInputError(loaded) && (!loaded.excerpt || workspace.isPiped)) throw loaded;
+  const examples = sample === undefined ? [] : describeSample(sample).requests;
+  const request = given ?? (examples[0] === undefined ? undefined : parseRequest(examples[0]));
+  const first = startState({ workspace, loaded, request, examples, notice, follows: invocation.has('follow') });
+  try {
+    return await terminal.run((display) => createElement(Explorer, { first, display }));
+  } finally {
+    if (workspace.close() !== undefined)
+      print([
+        'Your edited copy of the sample is kept:',
+        `  trace ui ${workspace.flags().map(encode).map(quoteWord).join(' ')}`,
+      ]);
+  }
+}

@@ -1,0 +1,78 @@
+// Lessons on the disk: the built-in ones, a teacher's own, and the scratch folders that they run in.
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { withoutEncodingMarks } from '../../engine/config/encoding.ts';
+import { decode } from '../../engine/model/bytes.ts';
+import { InputError } from '../../engine/model/errors.ts';
+import { didYouMean } from '../../engine/model/suggest.ts';
+import type { Workspace } from '../../ui/app/workspace.ts';
+import { filesOf, type Lesson, LESSON_CONFIG, parseLesson } from '../../ui/learn/lesson.ts';
+import { displayName, readInput, STANDARD_INPUT } from '../input.ts';
+import { codeOf } from '../output.ts';
+import { inPackage } from '../package-root.ts';
+import { DiskWorkspace, type Editor } from './disk-workspace.ts';
+
+const MOST_BYTES = 2 ** 20;
+
+function readLesson(path: string, id: string): Lesson {
+  const bytes = readInput(path);
+  if (bytes.length > MOST_BYTES)
+    throw new InputError(`${displayName(path)} is over the limit of 1 MiB for a lesson`, {
+      hint: 'docs/lessons.md describes the format.',
+    });
+  return parseLesson(decode(withoutEncodingMarks(bytes).text), displayName(path), id);
+}
+
+/** `NN-name.yaml`: the number gives the order, and only the name is kept in the progress file. */
+export function builtInLessons(): Lesson[] {
+  const folder = inPackage('samples', 'lessons');
+  return readdirSync(folder)
+    .sort()
+    .flatMap((file) => {
+      const id = /^\d+-(.+)\.yaml$/.exec(file)?.[1];
+      return id === undefined ? [] : [readLesson(join(folder, file), id)];
+    });
+}
+
+/** The lessons that go with a name, a number or a file, and which of them it is. */
+export function findLesson(wanted: string): { readonly lessons: Lesson[]; readonly index: number } {
+  const lessons = builtInLessons();
+  const index = lessons.findIndex(({ id }, at) => id === wanted || (/^\d+$/.test(wanted) && Number(wanted) === at + 1));
+  if (index >= 0) return { lessons, index };
+  if (wanted === STANDARD_INPUT || existsSync(wanted) || /[./\\]/.test(wanted))
+    return { lessons: [readLesson(wanted, `file:${resolve(wanted)}`)], index: 0 };
+  throw new InputError(`there is no lesson "${wanted}"`, {
+    hint:
+      didYouMean(
+        wanted,
+        lessons.map(({ id }) => id),
+      ) ?? 'trace learn --list lists them.',
+  });
+}
+
+export class LessonFolders {
+  private readonly folders: string[] = [];
+
+  constructor(private readonly editor: Editor) {}
+
+  open(lesson: Lesson, config: string): Workspace {
+    try {
+      const root = mkdtempSync(join(tmpdir(), 'nginx-trace-lesson-'));
+      this.folders.push(root);
+      for (const [path, text] of [...filesOf(lesson), [LESSON_CONFIG, config] as const]) {
+        mkdirSync(path.endsWith('/') ? join(root, path) : dirname(join(root, path)), { recursive: true });
+        if (!path.endsWith('/')) writeFileSync(join(root, path), text);
+      }
+      return new DiskWorkspace({ config: join(root, LESSON_CONFIG), fsRoot: root }, this.editor, lesson.title);
+    } catch (error) {
+      throw new InputError(`cannot write the lesson's files in ${tmpdir()}: ${codeOf(error)}`, {
+        hint: 'Set TMPDIR to a folder that you may write to.',
+      });
+    }
+  }
+
+  removeAll(): void {
+    for (const folder of this.folders.splice(0)) rmSync(folder, { recursive: true, force: true });
+  }
+}

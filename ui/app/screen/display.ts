@@ -1,0 +1,35 @@
+import { createContext } from 'react';
+
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+export interface Area extends Size {
+  readonly x: number;
+  readonly y: number;
+}
+
+/** The terminal, as much of it as the app may know and do. */
+export interface Display extends Size {
+  readonly hasColour: boolean;
+  quit(): void;
+  /** Hands the terminal back to the shell until `fg`. */
+  suspend(): void;
+}
+
+export const ColourContext = createContext(true);
+
+export function clamp(value: number, least: number, most: number): number {
+  return Math.max(least, Math.min(value, most));
+}
+
+/** The first row to draw, so that `chosen` stands near the middle. */
+export function topFor(chosen: number, total: number, height: number): number {
+  return clamp(chosen - Math.floor(height / 2), 0, total - height);
+}
+
+/** The room inside a pane's border and margin. */
+export function inside({ width, height }: Size): Size {
+  return { width: width - 4, height: height - 2 };
+}

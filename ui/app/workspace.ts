@@ -1,0 +1,18 @@
+import type { Config } from '../../engine/core/config.ts';
+import type { Source } from '../../engine/model/source.ts';
+
+/** A config on a disk. The app reaches the world only through this. */
+export interface Workspace {
+  /** What to call the config. */
+  title(): string;
+  /** The words that name this config on a `trace` command line. */
+  flags(): readonly string[];
+  /** Reads the config as it is now. Throws InputError. */
+  load(): Config;
+  /** A file's lines with secrets hidden, for a config that doesn't load. */
+  readLines(file: string): readonly string[] | undefined;
+  /** Calls back when one of the files is saved. Returns the way to stop. */
+  watch(files: readonly string[], onChange: () => void): () => void;
+  /** Runs the user's editor and waits for it. Throws InputError if it can't. */
+  edit(place: Source): void;
+}
