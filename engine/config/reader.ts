@@ -3,7 +3,7 @@ import { InputError } from '../model/errors.ts';
 import { type FileSystem, folderOf } from '../model/files.ts';
 import { LIMITS, overLimit } from '../model/limits.ts';
 import { memoryFiles } from '../model/memory-files.ts';
-import { redactFile } from '../model/secrets.ts';
+import { redact, redactFile } from '../model/secrets.ts';
 import type { Note, Source } from '../model/source.ts';
 import { type Directive, refuse } from './directive.ts';
 import { splitDump } from './dump.ts';
@@ -106,24 +106,20 @@ export class ConfigReader {
   }
 
   /** Gives an error its code frame, and names an unfilled template if that is the likely cause. */
-  explain(error: InputError): InputError {
-    const { source } = error;
+  explain({ message, source, hint = '' }: InputError): InputError {
     const lines = source && this.linesOf(source.file);
-    if (!source || !lines) return error;
-    const firstLine = Math.max(1, source.line - 2);
-    const excerpt = lines.slice(firstLine - 1, source.line + 1);
-    const line = lines[source.line - 1] ?? '';
-    const template = placeholderHint(line.replace(/(^|\s)#.*/, '').slice(0, 4096));
-    const hint =
-      template && !error.hint?.includes(template)
-        ? [template, /[^.]*--lenient.*/.exec(error.hint ?? '')?.[0].trim()].join(' ').trim()
-        : error.hint;
-    // A key or password file that was included by mistake must not leak through the word that we quote.
-    const isSecret = line.includes('(hidden)');
-    const message = [
-      isSecret ? error.message.replace(/"[^"]{12,}"/g, '"(hidden)"') : error.message,
-      template && !error.message.includes('template') ? ' (an unfilled template?)' : '',
-    ].join('');
-    return Object.assign(new InputError(message, { source, hint }), { excerpt: { firstLine, lines: excerpt } });
+    const line = (source && lines?.[source.line - 1]) ?? '';
+    const template = placeholderHint(line.slice(0, 4096).replace(/(^|\s)#.*/, ''));
+    const isNews = template !== undefined && !hint.includes(template);
+    const escape = /[^.]*--lenient.*/.exec(hint)?.[0] ?? '';
+    // A password file that was included by mistake must not leak through the words that we quote.
+    const hidden = (text: string): string => redact(text).replace(/("[\w.@-]+:)[./\w]{13}"/g, '$1(hidden)"');
+    const error = new InputError(hidden(template ? `${message} (an unfilled template?)` : message), {
+      source,
+      hint: hidden(isNews ? template + escape : hint) || undefined,
+    });
+    const firstLine = Math.max(1, (source?.line ?? 0) - 2);
+    if (source && lines) error.excerpt = { firstLine, lines: lines.slice(firstLine - 1, source.line + 1) };
+    return error;
   }
 }

@@ -21,10 +21,18 @@ export function overridden({ exists = [], missing = [] }: Request, written: Byte
 /** The disk as one request says it is. */
 export function diskFor(request: Request, files: FileSystem): FileSystem {
   if (!request.exists?.length && !request.missing?.length) return files;
+  /** A file that is in the way on the disk may be one that the request makes a folder. */
+  const isBlocked = (path: Bytes): boolean => {
+    let above = folderOf(tidyPath(path));
+    while (files.stat(above).kind === 'not-directory' && above.length > 1) above = folderOf(above);
+    return overridden(request, above) === undefined;
+  };
   const stat = (path: Bytes): FileInfo => {
     const said = overridden(request, path);
-    const real = said === undefined || said.kind === 'file' ? files.stat(path) : undefined;
-    return said && real?.kind !== 'file' ? said : real!;
+    if (said && said.kind !== 'file') return said;
+    const real = files.stat(path);
+    if (said) return real.kind === 'file' ? real : said;
+    return real.kind === 'not-directory' && !path.endsWith('/') && !isBlocked(path) ? { kind: 'missing' } : real;
   };
   return {
     ...files,

@@ -24,12 +24,12 @@ const ALWAYS_SHOWN = ['uri', 'args', 'request_uri', 'request_method', 'host', 'r
 
 export type ContentHandler = (exchange: Exchange) => Verdict;
 
-/** What the last backend did, for the `$upstream_*` and `$proxy_*` variables. */
+/** What backends have done so far, for the `$upstream_*` variables. */
 export interface BackendState {
+  /** Of the latest answer. */
   headers: readonly Header[];
-  /** The statuses and addresses of every backend so far, as nginx lists them. */
-  statuses: Bytes;
-  addresses: Bytes | undefined;
+  /** The attempts on each backend in turn. `peer` is undefined where DNS or load balancing decides it. */
+  readonly groups: { readonly status: number; readonly peer: Bytes | undefined }[][];
 }
 
 /** One request or subrequest on its way through the phases: nginx's `ngx_http_request_t`. */

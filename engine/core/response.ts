@@ -42,6 +42,12 @@ export class Response {
     return 'send';
   }
 
+  /** A backend's Location doesn't replace an earlier one, which stays as a plain header. */
+  addLocation(url: Bytes): void {
+    if (this.location !== undefined) this.headers.push(['Location', this.location]);
+    this.location = url;
+  }
+
   challenge(value: Bytes): void {
     this.lastChallenge = ['WWW-Authenticate', value];
     this.headers.push(this.lastChallenge);

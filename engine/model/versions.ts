@@ -1,6 +1,9 @@
 import { InputError } from './errors.ts';
 
-/** Each difference between nginx releases that changes an outcome, with the release that brought it. */
+/**
+ * Each difference between nginx releases that changes an outcome, with the release that brought it.
+ * `backport` is a release that has it as Debian ships it.
+ */
 export const CHANGES = {
   joinsRepeatedHeaders: { since: '1.23.0', what: 'Repeated headers are joined in variables and backend parameters' },
   ignoresRepeatedBackendHeaders: { since: '1.23.0', what: "A backend's second Location or Content-Type is ignored" },
@@ -21,6 +24,11 @@ export const CHANGES = {
   splitsCookiesOnlyAtSemicolons: { since: '1.29.6', what: 'A comma no longer separates cookies' },
   keepsBackendsAlive: { since: '1.29.7', what: '`proxy_pass` no longer sends `Connection: close`' },
   limitsHeaderCount: { since: '1.29.8', what: 'More than `max_headers` (1,000) request headers give 400' },
+  refusesAliasAfterAnyRewrite: {
+    since: '1.30.6',
+    backport: '1.22.1',
+    what: '`alias` gives no path once a rewrite has changed the URI, even without `break`',
+  },
 } as const;
 
 export type Change = keyof typeof CHANGES;
@@ -38,14 +46,20 @@ function rank(release: string): number {
   return (major * 1000 + minor) * 1000 + patch;
 }
 
-/** `X.Y` stands for the last release of that line. */
+/** `X.Y` stands for the last release of that line that we know. */
 export function parseVersion(text: string = DEFAULT_VERSION): NginxVersion {
   if (!/^1\.\d{1,3}(\.\d{1,3})?$/.test(text)) {
     throw new InputError(`"${text}" is not an nginx version`, { hint: 'Write it as 1.22 or 1.30.4.' });
   }
-  const atLeast = (release: string): boolean => rank(text) >= rank(release);
-  const changes = Object.fromEntries(Object.entries(CHANGES).map(([change, { since }]) => [change, atLeast(since)]));
   const name = text in LATEST_PATCH ? `${text}.${LATEST_PATCH[text]}` : text;
+  const own = rank(name);
+  const atLeast = (release: string): boolean => own >= rank(release);
+  const changes = Object.fromEntries(
+    Object.entries(CHANGES).map(([key, change]) => [
+      key,
+      atLeast(change.since) || ('backport' in change && change.backport === name),
+    ]),
+  );
   return { ...(changes as Record<Change, boolean>), name, atLeast };
 }
 

@@ -3,7 +3,7 @@ import { accessModule } from './access.ts';
 import { authBasicModule } from './auth-basic.ts';
 import { authRequestModule } from './auth-request.ts';
 import { autoindexModule } from './autoindex.ts';
-import { backendVariablesModule } from './backend/answer.ts';
+import { backendVariablesModule } from './backend/variables.ts';
 import { gatewaysModule } from './backend/gateways.ts';
 import { upstreamModule } from './backend/groups.ts';
 import { proxyModule } from './backend/proxy.ts';

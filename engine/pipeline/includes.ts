@@ -11,6 +11,7 @@ import { LENIENT_HINT } from './directives.ts';
 export class Includes {
   blockDepth = 0;
   private directives = 0;
+  private words = 0;
   private peeked = 0;
   private readonly opened: Directive[] = [];
 
@@ -23,6 +24,8 @@ export class Includes {
   /** Counts a directive that the walk has come to, and throws the syntax error that it stands for. */
   count(directive: Directive): void {
     if (directive.fault) throw directive.fault;
+    if ((this.words += directive.args.length) > LIMITS.words.most)
+      throw overLimit('words', this.opened.at(-1) ?? directive);
     if (++this.directives > LIMITS.directives.most) throw overLimit('directives', this.opened.at(-1) ?? directive);
   }
 

@@ -109,6 +109,11 @@ function access(exchange: Exchange): Verdict | undefined {
 
 function content(exchange: Exchange): Verdict {
   if (exchange.handler) return exchange.handler(exchange);
+  if (exchange.uri === '')
+    exchange.caveat(
+      'the URI is empty, so nginx reads the byte before it and may answer otherwise',
+      exchange.scope.source,
+    );
   noteLeftBehind(exchange, contentHandler);
   meet(exchange, 'static');
   const verdict = serveIndex(exchange) ?? serveListing(exchange) ?? serveFile(exchange);

@@ -15,7 +15,7 @@ export interface Verdict extends Comparison {
 async function verdictsOn(subject: Subject, version: string): Promise<Verdict[]> {
   return compareWithProduct(subject, await askNginx(subject), version).map((comparison): Verdict => {
     if (comparison.differences.length === 0) return { ...comparison, kind: 'agrees' };
-    const fault = comparison.answer && nginxFaultIn(comparison.answer, subject, version);
+    const fault = nginxFaultIn(comparison);
     return { ...comparison, kind: fault ? 'nginx fault' : 'disagrees', fault };
   });
 }

@@ -1,16 +1,15 @@
-// Faults in nginx itself, which the product doesn't copy. A disagreement that one of them explains is left aside.
-import type { NginxAnswer } from '../oracle/answer.ts';
-import type { Subject } from '../oracle/case-file.ts';
+// Faults in nginx itself, which the product doesn't copy. docs/testing.md lists them.
+import type { Comparison } from '../oracle/compare.ts';
 
-export interface NginxFault {
-  readonly name: string;
-  /** Keep it narrow: whatever it accepts is no longer checked. */
-  readonly explains: (answer: NginxAnswer, subject: Subject, version: string) => boolean;
-}
+/** A disagreement is left aside only where the product saw the fault coming, and gave this caveat. */
+const KNOWN_FAULTS = {
+  'reads before an empty URI': /the URI is empty/,
+  'measures a value with stale captures': /a map's regex replaces a capture/,
+  'crashes on a URI shorter than its prefix': /shorter than the location's prefix/,
+};
 
-const KNOWN_FAULTS: readonly NginxFault[] = [];
-
-/** The name of the fault behind an answer, if there is one. A crash or a hang always is. */
-export function nginxFaultIn(answer: NginxAnswer, subject: Subject, version: string): string | undefined {
-  return answer.fault ?? KNOWN_FAULTS.find((fault) => fault.explains(answer, subject, version))?.name;
+/** The name of the fault behind a disagreement, if there is one. A crash or a hang always is. */
+export function nginxFaultIn({ answer, caveats = [] }: Comparison): string | undefined {
+  const known = Object.entries(KNOWN_FAULTS).find(([, caveat]) => caveats.some((message) => caveat.test(message)));
+  return known?.[0] ?? answer?.fault;
 }

@@ -9,6 +9,7 @@ export interface Comparison {
   readonly answer?: NginxAnswer;
   readonly differences: readonly Difference[];
   readonly hasCaveat: boolean;
+  readonly caveats?: readonly string[];
 }
 
 /** Puts a subject to the product and holds it against nginx's reply: one comparison a request, or one of loading. */
@@ -28,6 +29,7 @@ export function compareWithProduct(subject: Subject, nginx: NginxReply, version:
       answer,
       differences: outcome ? differences(answer, outcome) : [{ field: 'error', nginx: answer.status, trace: error }],
       hasCaveat: Boolean(outcome?.caveats?.length),
+      caveats: outcome?.caveats?.map((caveat) => (caveat as { message: string }).message),
     };
   });
 }

@@ -1,9 +1,7 @@
 import type { Directive } from '../../config/directive.ts';
 import type { Exchange } from '../../core/exchange.ts';
 import { noteReplaced } from '../../core/inheritance.ts';
-import type { Module } from '../../core/module.ts';
-import { headerVariable, type Response, valuesOf } from '../../core/response.ts';
-import { unknowable } from '../../core/variables.ts';
+import { type Response, valuesOf } from '../../core/response.ts';
 import type { Verdict } from '../../core/verdict.ts';
 import { type Bytes, lower } from '../../model/bytes.ts';
 import type { BackendCall } from '../../model/outcome.ts';
@@ -11,7 +9,6 @@ import type { Header } from '../../model/request.ts';
 import type { StepFacts } from '../../model/step.ts';
 import { splitQuery, unescape } from '../../request/escape.ts';
 import { errorPageFor } from '../http/error-page.ts';
-import { cookieIn } from '../http/variables.ts';
 import { meet } from '../unmodelled.ts';
 import type { Family } from './family.ts';
 
@@ -68,9 +65,8 @@ function copyHeader(exchange: Exchange, [name, value]: Header, { url: rewriteUrl
   const urlStart = key === 'refresh' && rewriteUrl ? value.search(/(?<=url=)/i) : -1;
   if (key === 'content-type') copyContentType(response, value);
   else if (key === 'set-cookie' && cookie) response.headers.push([name, cookie(exchange, value)]);
-  else if (rewritten !== undefined) response.location = rewritten;
-  else if (key === 'location' && !rewriteUrl && !value.startsWith('/') && response.location === undefined)
-    response.location = value;
+  else if (rewritten !== undefined) response.addLocation(rewritten);
+  else if (key === 'location' && !rewriteUrl && !value.startsWith('/')) response.addLocation(value);
   else if (urlStart >= 0)
     response.headers.push([
       name,
@@ -100,17 +96,10 @@ function mayRetry({ scope, method }: Exchange, family: Family, status: number, t
   );
 }
 
-/** Notes an attempt for `$upstream_*`: attempts on one group are listed with commas, and groups with colons. */
-function noteAttempt(exchange: Exchange, call: BackendCall, answer: Answer, isRetry: boolean): void {
-  const earlier = exchange.backend;
-  const separator = isRetry ? ', ' : ' : ';
+function noteAttempt(exchange: Exchange, call: BackendCall, { status, headers, body }: Answer): void {
   const peer = call.peers.length === 1 && /^(?:unix:|\[|[\d.]+:)/.test(call.peers[0]!) ? call.peers[0] : undefined;
-  exchange.shared.calls.push(call);
-  exchange.backend = {
-    headers: answer.headers.length === 0 ? [] : [...answer.headers, ['Content-Length', String(answer.body.length)]],
-    statuses: earlier ? earlier.statuses + separator + answer.status : String(answer.status),
-    addresses: earlier ? earlier.addresses && peer && earlier.addresses + separator + peer : peer,
-  };
+  exchange.backend!.groups.at(-1)!.push({ status, peer });
+  exchange.backend!.headers = headers.length === 0 ? [] : [...headers, ['Content-Length', String(body.length)]];
 }
 
 /** Sends a request to a backend, and does with its assumed answer what nginx would. */
@@ -133,8 +122,8 @@ export function callBackend(
   if (!exchange.isSubrequest) shared.isBodyRead = true;
   if (shared.request.backend?.down && !exchange.isSubrequest) {
     const failure = { status: 502, headers: [], body: '', given: true };
-    for (const index of call.peers.keys()) noteAttempt(exchange, call, failure, index > 0);
-    shared.calls.length -= call.peers.length - 1;
+    call.peers.forEach(() => noteAttempt(exchange, call, failure));
+    shared.calls.push(call);
     record(failure, 'down');
     return 502;
   }
@@ -142,7 +131,8 @@ export function callBackend(
   let answer: Answer;
   for (let tries = 1; ; tries++) {
     answer = assumedAnswer(exchange);
-    noteAttempt(exchange, call, answer, tries > 1);
+    shared.calls.push(call);
+    noteAttempt(exchange, call, answer);
     if (!mayRetry(exchange, family, answer.status, tries, call.peers.length)) break;
     record(answer, 'retried', scope.entry(family.retryOn)?.source);
   }
@@ -179,39 +169,3 @@ export function callBackend(
   response.hasOwnStatusLine = family.isHttp || family.name === 'uwsgi' || !exchange.config.version.namesBareStatus;
   return response.fill(status, 'backend', source, call.method === 'HEAD' ? '' : answer.body);
 }
-
-const timed = unknowable("depends on the backend's speed", '0.000');
-const afterBackend = (get: typeof timed.get): typeof timed => ({
-  fresh: true,
-  get: (exchange, at, name) => exchange.backend && get(exchange, at, name),
-});
-
-export const backendVariablesModule: Module = {
-  variables: {
-    upstream_status: afterBackend(({ backend }) => backend?.statuses),
-    upstream_addr: afterBackend(
-      (exchange, at, name) =>
-        exchange.backend?.addresses ??
-        unknowable('depends on DNS or load balancing', exchange.shared.calls.at(-1)?.peers[0]).get(exchange, at, name),
-    ),
-    upstream_http_: afterBackend(({ backend, config }, _, name) =>
-      headerVariable(backend!.headers, name.slice('upstream_http_'.length), config.version.joinsRepeatedHeaders),
-    ),
-    upstream_cookie_: afterBackend(({ backend }, _, name) =>
-      cookieIn(valuesOf(backend!.headers, 'set-cookie'), name.slice('upstream_cookie_'.length), /(?!)/g),
-    ),
-    // Caches give their own caveat, and without one these are empty.
-    ...Object.fromEntries(
-      ['cache_status', 'cache_etag', 'cache_last_modified', 'trailer_'].map((name) => [
-        `upstream_${name}`,
-        { get: () => undefined },
-      ]),
-    ),
-    ...Object.fromEntries(
-      ['response_time', 'connect_time', 'header_time'].map((name) => [
-        `upstream_${name}`,
-        afterBackend((...args) => timed.get(...args)),
-      ]),
-    ),
-  },
-};

@@ -125,6 +125,7 @@ export class Family {
   ): (Destination & { readonly pass: Pass; readonly source: Directive; peers(): Bytes[] | number }) | number {
     const { value: pass, source } = exchange.scope.entry(this.pass) ?? {};
     if (!pass || !source) return exchange.refuse(500, 'bad-backend', exchange.scope.source);
+    exchange.backend = { headers: [], groups: exchange.backend?.groups ?? [] };
     const url = expand(pass.url, exchange, source);
     const start = pass.fixed ?? this.splitScheme(url);
     const address = pass.fixed?.address ?? parseBackendAddress(url.slice(start?.scheme.length), this.name === 'proxy');

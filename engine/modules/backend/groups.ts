@@ -1,5 +1,5 @@
 import { type Directive, refuse } from '../../config/directive.ts';
-import type { Exchange } from '../../core/exchange.ts';
+import type { BackendState, Exchange } from '../../core/exchange.ts';
 import type { Loader, Module } from '../../core/module.ts';
 import { Scope } from '../../core/scope.ts';
 import { list, optional, setting } from '../../core/setting.ts';
@@ -73,13 +73,17 @@ export function peersOf(
   const { scope, config } = exchange;
   const { groups, resolved } = scope.get(backends) ?? {};
   const { host, port, kind } = address;
+  const attempts: BackendState['groups'][number] = [];
+  exchange.backend!.groups.push(attempts);
   const group = port === undefined ? groups?.get(lower(host)) : undefined;
   if (group) {
     const live = group.get(members).filter(({ isDown }) => !isDown);
     const peers = [...live.filter(({ isBackup }) => !isBackup), ...live.filter(({ isBackup }) => isBackup)].map(
       ({ peer }) => peer,
     );
-    return peers.length > 0 ? peers : exchange.refuse(502, 'no-live-backend', group.source, host);
+    if (peers.length > 0) return peers;
+    attempts.push({ status: 502, peer: host });
+    return exchange.refuse(502, 'no-live-backend', group.source, host);
   }
   const peer = peerName(address, defaultPort);
   const isPartial = config.shape !== 'whole';
@@ -106,9 +110,15 @@ function applyUpstream(directive: Directive, scope: Scope, loader: Loader): void
   const group = new Scope('upstream', directive, scope);
   groups.set(lower(name), group);
   loader.enter(directive, group, 'u');
+  const own = group.get(members);
+  if (own.length > 0 && own.every(({ isBackup }) => isBackup)) {
+    loader.later(() =>
+      refuse(directive, `no servers in upstream "${name}"`, 'At least one server must not be a backup.'),
+    );
+  }
   const hint = 'Add a line such as: server 127.0.0.1:3000;';
   const hasLua = directive.block?.some((inner) => inner.name.includes('_by_lua') || inner.name === 'state');
-  if (group.get(members).length === 0 && !hasLua)
+  if (own.length === 0 && !hasLua)
     loader.lacks({ ...directive, endLine: directive.closeLine }, 'no servers are inside upstream', hint);
 }
 

@@ -58,6 +58,12 @@ function sentUri(exchange: Exchange, replacement: Bytes, isDynamic: boolean): Se
     return { target: exchange.shared.requestUri, rule: 'unchanged', prefix: '', replacement };
   const replaces = replacement !== '' && exchange.fitsLocation;
   const prefix = replaces ? exchange.uri.slice(0, locationOf(exchange.scope)?.pattern.length) : '';
+  if (replaces && prefix !== locationOf(exchange.scope)?.pattern && prefix === exchange.uri) {
+    exchange.caveat(
+      "the URI is now shorter than the location's prefix, on which older nginx releases crash",
+      exchange.scope.source,
+    );
+  }
   const rest = exchange.uri.slice(prefix.length);
   const path = (replaces ? replacement : '') + (exchange.hadEscape || exchange.isInternal ? escapePath(rest) : rest);
   const rule = replaces ? 'prefix-replaced' : replacement === '' ? 'normalized' : 'rewritten';

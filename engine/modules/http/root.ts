@@ -45,17 +45,24 @@ export function rootPath(exchange: Exchange): Bytes {
   return path.startsWith('/') ? path : `${exchange.config.prefix}/${path}`;
 }
 
+function isAliasUnusable({ scope, fitsLocation, isUriChanged, config }: Exchange): boolean {
+  return (
+    (!fitsLocation || (isUriChanged && config.version.refusesAliasAfterAnyRewrite)) &&
+    scope.get(documentRoot).replaces > 0
+  );
+}
+
 /** The file that the URI names, and the part of that path that `root` or `alias` gave. */
 export function mapUri(exchange: Exchange): { readonly root: Bytes; readonly path: Bytes } {
   const { scope, uri } = exchange;
   const { replaces } = scope.get(documentRoot);
-  if (replaces > 0 && !exchange.fitsLocation) throw new Abort('alias-after-rewrite', scope.entry(documentRoot)?.source);
+  if (isAliasUnusable(exchange)) throw new Abort('alias-after-rewrite', scope.entry(documentRoot)?.source);
   const root = rootPath(exchange);
   return { root, path: root + (replaces === WHOLE_URI && exchange.addsUriToAlias ? uri : uri.slice(replaces)) };
 }
 
 function requestFilename(exchange: Exchange): Bytes | undefined {
-  return exchange.scope.get(documentRoot).replaces > 0 && !exchange.fitsLocation ? undefined : mapUri(exchange).path;
+  return isAliasUnusable(exchange) ? undefined : mapUri(exchange).path;
 }
 
 function realRoot(exchange: Exchange): Bytes | undefined {
