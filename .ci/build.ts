@@ -1,8 +1,11 @@
-// Builds dist/: the executable, the one-shot's bundle, one bundle for each other command, and the library.
+// Builds dist/: the executable, the one-shot's bundle, one bundle for each other command, the library with
+// its types, and the notices of what is bundled.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readdirSync, rmSync } from 'node:fs';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { writeDeclarations } from './declarations.ts';
 import { writeDirectiveTable } from './directive-table.ts';
+import { writeNotices } from './notices.ts';
 
 /** Ink's debugger is never used, and bcryptjs needs Node's crypto only to make salts. */
 const withoutOptionalImports: Plugin = {
@@ -32,7 +35,8 @@ const common = {
 
 writeDirectiveTable('engine/config/official.generated.ts');
 
-const results = await Promise.all([
+const [declarations, ...bundles] = await Promise.all([
+  writeDeclarations('dist/types'),
   build({
     ...common,
     entryPoints: ['cli/bin.ts'],
@@ -51,7 +55,9 @@ const results = await Promise.all([
   }),
   build({
     ...common,
-    entryPoints: readdirSync('cli/commands').map((file) => `cli/commands/${file}`),
+    entryPoints: readdirSync('cli/commands')
+      .filter((file) => /^[\w-]+\.tsx?$/.test(file))
+      .map((file) => `cli/commands/${file}`),
     outdir: 'dist/commands',
     format: 'esm',
     splitting: true,
@@ -60,10 +66,17 @@ const results = await Promise.all([
   build({ ...common, entryPoints: ['engine/index.ts'], outfile: 'dist/index.js', format: 'esm', platform: 'browser' }),
 ]);
 
-// Old chunks go only now, so that dist/ works at every moment of a rebuild.
-const written = new Set(results.flatMap(({ metafile }) => Object.keys(metafile.outputs)));
-for (const file of readdirSync('dist/commands'))
-  if (!written.has(`dist/commands/${file}`)) rmSync(`dist/commands/${file}`);
+const metafiles = bundles.map(({ metafile }) => metafile);
+writeNotices('dist/THIRD-PARTY-NOTICES.txt', metafiles);
+
+// Old files go only now, so that dist/ works at every moment of a rebuild.
+const written = new Set([...declarations, ...metafiles.flatMap(({ outputs }) => Object.keys(outputs))]);
+for (const folder of ['dist/commands', 'dist/types']) {
+  for (const name of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
+    const path = `${folder}/${name.replaceAll('\\', '/')}`;
+    if (/\.[jt]s$/.test(path) && !written.has(path)) rmSync(path, { force: true });
+  }
+}
 rmSync('dist/main.cjs.cache', { force: true });
 chmodSync('dist/trace.cjs', 0o755);
 execFileSync(process.execPath, ['dist/trace.cjs', '--sample', 'php-site', 'GET', '/', '--host', 'example.org'], {

@@ -127,7 +127,8 @@ export const COMMANDS: readonly Command[] = [
     summary: 'Run routing tests written in YAML',
     flags: [
       JSON_FLAG,
-      { name: 'init', help: 'Write a first test file from the routes of a config' },
+      { name: 'verbose', short: 'v', help: 'List the tests that pass too, and every location not reached' },
+      { name: 'init', help: 'Write a first test file from the routes of a config; without FILE, print it' },
       { name: 'fail-under', value: 'PERCENT', help: 'Fail if the tests reach fewer of the locations' },
       { name: 'junit', value: 'FILE', help: 'Also write the results as JUnit XML' },
     ],
@@ -139,10 +140,21 @@ export const COMMANDS: readonly Command[] = [
     name: 'replay',
     operands: 'LOG...',
     summary: 'Replay access logs: hits for each location, and statuses that differ',
-    flags: [JSON_FLAG, ...FILE_FLAGS],
+    flags: [
+      JSON_FLAG,
+      { name: 'verbose', short: 'v', help: 'Show every server, location and difference' },
+      { name: 'log-format', value: 'FORMAT', help: 'The name of a log_format, or one written out (default: detected)' },
+      { name: 'host', value: 'NAME', help: 'The host, for lines that have none' },
+      { name: 'port', value: 'N', help: 'The port, for lines that have none' },
+      { name: 'https', help: 'TLS, for lines that have no scheme' },
+      ...FILE_FLAGS,
+    ],
     readsConfig: true,
     takesRequest: false,
-    examples: ['trace replay -c nginx.conf access.log access.log.2.gz'],
+    examples: [
+      'trace replay -c nginx.conf access.log access.log.2.gz',
+      'ssh web1 cat /var/log/nginx/access.log | trace replay -c nginx.conf --host example.org -',
+    ],
   },
   {
     name: 'samples',

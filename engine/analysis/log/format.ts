@@ -59,7 +59,8 @@ function fieldPattern(name: Bytes, next: Bytes, isLast: boolean, isRepeat: boole
   if (shape !== undefined) return shape;
   // Straight before another variable, as in `$http_host$request_uri` and `$uri$is_args$args`.
   if (next === '' && !isLast) return name.endsWith('uri') ? '[^ "?]*(?![^ "?])' : '[^ "/]*(?![^ "/])';
-  if (next === '') return '[^]*';
+  // With no escaping, the last value may hold its own closing quote.
+  if (next === '' || (isLast && escaping === 'none')) return '[^]*';
   if (next.startsWith(' ') && name === 'request' && !isRepeat) return UNQUOTED_REQUEST;
   return next === ' ' && LISTS.test(name) ? UNQUOTED_LIST : upTo(next, escaping);
 }

@@ -1,0 +1,102 @@
+import { statSync } from 'node:fs';
+import type { Known } from '../../engine/analysis/log/arrivals.ts';
+import { Replay } from '../../engine/analysis/replay.ts';
+import type { Config } from '../../engine/core/config.ts';
+import { diskFor } from '../../engine/core/disk.ts';
+import { encode } from '../../engine/model/bytes.ts';
+import { InputError } from '../../engine/model/errors.ts';
+import type { Note } from '../../engine/model/source.ts';
+import { requestFromWords } from '../../engine/request/parse.ts';
+import { jsonLine } from '../../ui/json.ts';
+import { replayDocument } from '../../ui/report/replay-json.ts';
+import { replayReport } from '../../ui/report/replay.ts';
+import { STANDARD_INPUT, unreadable } from '../input.ts';
+import type { Invocation } from '../invocation.ts';
+import { openAndAnnounce } from '../open-config.ts';
+import { lookOf, print, STDOUT } from '../output.ts';
+import { startProgress } from '../progress.ts';
+import { LogFile } from '../replay/log-file.ts';
+import { noFormatFits } from '../replay/no-format.ts';
+import { remembered } from '../replay/remembered-disk.ts';
+
+function givenArrival(invocation: Invocation): Known {
+  const flags = ['host', 'port'].flatMap((flag) => invocation.all(flag).map((value) => encode(`--${flag}=${value}`)));
+  const { host, port } = requestFromWords(['/', ...flags]);
+  return { host, port, https: invocation.has('https') || undefined };
+}
+
+/** Undefined if one is a pipe. A mistyped path fails here, before the logs ahead of it have taken their time. */
+function totalSize(paths: readonly string[]): number | undefined {
+  const sizes = paths.map((path) => {
+    try {
+      const stats = path === STANDARD_INPUT ? undefined : statSync(path);
+      return stats?.isFile() ? stats.size : NaN;
+    } catch (error) {
+      throw unreadable(path, error);
+    }
+  });
+  return sizes.reduce((sum, size) => sum + size) || undefined;
+}
+
+/** Gives a note for each log that broke off. */
+async function feed(replay: Replay, paths: readonly string[]): Promise<Note[]> {
+  const total = totalSize(paths);
+  const progress = startProgress(total === undefined ? 'Lines replayed:' : 'Replaying');
+  const damage: Note[] = [];
+  const done = { bytes: 0, lines: 0 };
+  try {
+    for (const path of paths) {
+      const log = new LogFile(path);
+      const take = replay.open(log.name);
+      const start = done.lines;
+      for await (const lines of log.lines()) {
+        take(lines);
+        done.lines += lines.length;
+        progress.update(total === undefined ? done.lines : done.bytes + log.bytesRead, total);
+      }
+      done.bytes += log.bytesRead;
+      const source = { file: log.name, line: Math.max(done.lines - start, 1) };
+      if (log.damage !== undefined) damage.push({ message: `the log ends here: ${log.damage}`, source });
+    }
+  } finally {
+    progress.end();
+  }
+  return damage;
+}
+
+function openForReplay(invocation: Invocation): Config {
+  const overrides = invocation.fileOverrides();
+  const config = openAndAnnounce(invocation);
+  return { ...config, files: remembered(diskFor({ method: 'GET', target: '/', ...overrides }, config.files)) };
+}
+
+export async function run(invocation: Invocation): Promise<number> {
+  const paths = invocation.operands(1, Infinity);
+  const inputs = [...paths, invocation.value('config'), invocation.value('files')];
+  if (inputs.filter((path) => path === STANDARD_INPUT).length > 1)
+    throw new InputError('only one input can come from standard input', { hint: 'Put the others in files.' });
+  const given = givenArrival(invocation);
+  const config = openForReplay(invocation);
+  const format = invocation.value('log-format');
+  const replay = new Replay(config, { given, format: format === undefined ? undefined : encode(format) });
+  if (replay.parser.formats.length === 0) {
+    throw new InputError("requests can't be read from this log format", {
+      hint: 'It needs $request, $request_uri or $uri, and may have up to 200 variables.',
+    });
+  }
+
+  const damage = await feed(replay, paths);
+  const result = replay.result();
+  const [unread] = result.unreadLines;
+  if (result.replayed + result.withoutRequest === 0) {
+    if (damage[0])
+      throw new InputError(damage[0].message, {
+        source: damage[0].source,
+        hint: 'Copy the log from the server again.',
+      });
+    if (unread) throw noFormatFits(replay.parser, unread.at.file, unread.at.line, unread.text);
+  }
+  const options = { look: lookOf(STDOUT), mainFile: config.mainFile, isVerbose: invocation.has('verbose') };
+  print(invocation.has('json') ? [jsonLine(replayDocument(result, damage))] : replayReport(result, damage, options));
+  return 0;
+}

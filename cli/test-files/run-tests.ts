@@ -1,0 +1,64 @@
+import { resolve } from 'node:path';
+import { Coverage } from '../../engine/analysis/coverage.ts';
+import type { TestResult, TestRun } from '../../engine/analysis/expectations-run.ts';
+import { mismatches } from '../../engine/analysis/expectations.ts';
+import { trace } from '../../engine/pipeline/trace.ts';
+import { type ConfigOptions, openConfig, printWarnings } from '../open-config.ts';
+import { startProgress } from '../progress.ts';
+import { withOnlyFiles } from './listed-disk.ts';
+import type { TestFile } from './test-file.ts';
+
+/** What the command line says wins, so that the same tests can be tried on another config or release. */
+function overlaid(own: ConfigOptions, given: ConfigOptions): ConfigOptions {
+  const namesConfig = given.config !== undefined || given.sample !== undefined;
+  return {
+    config: namesConfig ? given.config : own.config,
+    sample: given.sample,
+    fsRoot: given.fsRoot ?? (given.sample === undefined ? own.fsRoot : undefined),
+    prefix: given.prefix ?? own.prefix,
+    env: [...(own.env ?? []), ...(given.env ?? [])],
+    lenient: given.lenient || (own.lenient ?? false),
+    nginxVersion: given.nginxVersion ?? own.nginxVersion,
+    text: given.text,
+  };
+}
+
+/** Files that name the same config share its coverage. */
+export function runTests(files: readonly TestFile[], given: ConfigOptions): Omit<TestRun, 'failUnder'> {
+  const coverages = new Map<string, Coverage>();
+  const opened = files.map((file) => {
+    const options = overlaid(file.options, given);
+    const key = JSON.stringify({
+      ...options,
+      config: resolve(options.config ?? ''),
+      fsRoot: options.fsRoot && resolve(options.fsRoot),
+    });
+    if (!coverages.has(key)) {
+      const open = (): Coverage => new Coverage(openConfig(options).config);
+      coverages.set(key, options.config === file.options.config ? file.at(['config'], open) : open());
+      printWarnings(coverages.get(key)!.config);
+    }
+    return { file, coverage: coverages.get(key)! };
+  });
+
+  const total = files.reduce((sum, { tests }) => sum + tests.length, 0);
+  const progress = startProgress('Testing');
+  const results: TestResult[] = [];
+  try {
+    for (const { file, coverage } of opened) {
+      const config = withOnlyFiles(coverage.config, file.files);
+      for (const { name, request, expect, source } of file.tests) {
+        const traced = trace(config, request);
+        coverage.add(traced, config);
+        results.push({ name, source, mismatches: mismatches(expect, traced), traced, mainFile: config.mainFile });
+        progress.update(results.length, total);
+      }
+    }
+  } finally {
+    progress.end();
+  }
+  return {
+    results,
+    coverage: [...coverages.values()].map((each) => ({ mainFile: each.config.mainFile, servers: each.servers() })),
+  };
+}

@@ -1,0 +1,93 @@
+import { dirname, isAbsolute, join } from 'node:path';
+import type { Expectation } from '../../engine/analysis/expectations.ts';
+import { withoutEncodingMarks } from '../../engine/config/encoding.ts';
+import type { Bytes } from '../../engine/model/bytes.ts';
+import { InputError, isInputError } from '../../engine/model/errors.ts';
+import type { Request } from '../../engine/model/request.ts';
+import type { Source } from '../../engine/model/source.ts';
+import { parseVersion } from '../../engine/model/versions.ts';
+import { parseRequest } from '../../engine/request/parse.ts';
+import { displayName } from '../input.ts';
+import type { ConfigOptions } from '../open-config.ts';
+import { schemaError } from './schema-errors.ts';
+import { FORMAT_VERSION, type TestFileData, testFileSchema } from './schema.ts';
+import { type Path, YamlSource } from './yaml-source.ts';
+
+export interface Test {
+  readonly name: string;
+  readonly request: Request;
+  readonly expect: Expectation;
+  readonly source: Source;
+}
+
+export interface TestFile {
+  /** With paths from the current folder. */
+  readonly options: ConfigOptions;
+  readonly files: NonNullable<TestFileData['files']>;
+  readonly tests: readonly Test[];
+  /** Runs an action, and puts an InputError that has no place at this key of the file. */
+  at<Result>(this: void, path: Path, action: () => Result): Result;
+}
+
+function textOf(bytes: Bytes, file: string): string {
+  const { text } = withoutEncodingMarks(bytes);
+  const decoded = Buffer.from(text, 'latin1')
+    .toString()
+    .replace(/\r(?!\n)/g, '\n');
+  const bad = Buffer.from(decoded).length === text.length ? decoded.indexOf('\0') : decoded.indexOf('\ufffd');
+  if (bad < 0) return decoded;
+  throw new InputError('this is not UTF-8 text', {
+    source: { file, line: decoded.slice(0, bad).split('\n').length },
+    hint: 'Check the path, or save the file as UTF-8.',
+  });
+}
+
+function checked(yaml: YamlSource): TestFileData {
+  const version = yaml.valueAt(['version']);
+  // Before the schema, which would only complain of the keys that a later format added.
+  if (typeof version === 'number' && version > FORMAT_VERSION)
+    throw yaml.error(
+      ['version'],
+      `this file has format ${version}, and we read format ${FORMAT_VERSION}`,
+      'Update nginx-trace.',
+    );
+  const { data, error } = testFileSchema.safeParse(yaml.data);
+  if (error) throw schemaError(yaml, error.issues);
+  return data;
+}
+
+/** Reads the bytes of the test file at `path`. Throws InputError at the line of its first fault. */
+export function parseTestFile(bytes: Bytes, path: string): TestFile {
+  const yaml = new YamlSource(textOf(bytes, displayName(path)), displayName(path));
+  const { config, fsRoot, prefix, env = {}, lenient, nginxVersion, files = [], tests } = checked(yaml);
+  const beside = (other: string): string => (isAbsolute(other) ? other : join(dirname(path), other));
+  const at: TestFile['at'] = (where, action) => {
+    try {
+      return action();
+    } catch (error) {
+      throw isInputError(error) && !error.source ? yaml.error(where, error.message, error.hint) : error;
+    }
+  };
+  at(['nginxVersion'], () => parseVersion(nginxVersion));
+  const badName = Object.keys(env).find((name) => !/^\w+$/.test(name));
+  if (badName !== undefined)
+    throw yaml.error(['env', badName], `"${badName}" is not a variable's name`, 'Write it without "$": PORT: 8080');
+  return {
+    options: {
+      config: beside(config),
+      fsRoot: fsRoot === undefined ? undefined : beside(fsRoot),
+      prefix,
+      env: Object.entries(env).map(([name, value]) => `${name}=${value}`),
+      lenient,
+      nginxVersion,
+    },
+    files,
+    tests: tests.map(({ name, request, expect }, index) => ({
+      name: name ?? request.trim(),
+      request: at(['tests', index, 'request'], () => parseRequest(request)),
+      expect,
+      source: yaml.sourceOf(['tests', index]),
+    })),
+    at,
+  };
+}

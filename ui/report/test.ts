@@ -1,0 +1,74 @@
+import { type TestResult, type TestRun, type TestTotals, totalsOf } from '../../engine/analysis/expectations-run.ts';
+import type { Mismatch } from '../../engine/analysis/expectations.ts';
+import type { Look } from '../style.ts';
+import { plural, printable } from '../text.ts';
+import { placeNamer } from '../wording/phrases.ts';
+import { layOut } from './layout.ts';
+import { unreachedRows } from './replay.ts';
+import { traceReport } from './trace.ts';
+
+const LONGEST_VALUE = 500;
+
+function valueText(value: Mismatch['actual']): string {
+  if (typeof value === 'string')
+    return `"${printable(value.slice(0, LONGEST_VALUE))}${value.length > LONGEST_VALUE ? '…' : ''}"`;
+  return value === null ? 'none' : typeof value === 'number' ? String(value) : `[${value.map(valueText).join(', ')}]`;
+}
+
+export function describeMismatch({ key, expected, actual }: Mismatch): string {
+  return `${printable(key)}: expected ${valueText(expected)}, got ${valueText(actual)}`;
+}
+
+/** Expected and actual, then the trace. */
+export function failureLines({ mismatches, traced, mainFile }: TestResult, look: Look): string[] {
+  return [
+    ...mismatches.map((mismatch) => look.paint('bad', describeMismatch(mismatch))),
+    '',
+    ...traceReport(traced, { look, mainFile }),
+  ];
+}
+
+export function describeCoverage(
+  { reached, locations, percent, isUnder }: TestTotals,
+  failUnder: number | undefined,
+): string {
+  return `${reached} of ${plural(locations, 'location')} reached (${percent}%)${isUnder ? `, under the required ${failUnder}%` : ''}`;
+}
+
+export function unreachedLines({ coverage }: TestRun, look: Look, isVerbose: boolean): string[] {
+  return coverage.flatMap(({ mainFile, servers }) => {
+    const rows = unreachedRows(servers, isVerbose);
+    const title = look.paint('strong', `No test reaches${coverage.length > 1 ? `, in ${printable(mainFile)}` : ''}`);
+    return rows.length > 0 ? [title, ...layOut(rows, look, placeNamer(mainFile)), ''] : [];
+  });
+}
+
+function resultLines(result: TestResult, look: Look): string[] {
+  const { name, source, mismatches, traced } = result;
+  const { paint, columns } = look;
+  const title = (mark: string): string =>
+    `${mark} ${paint('strong', printable(name))}  ${paint('faint', `${printable(source.file)}:${source.line}`)}`;
+  if (mismatches.length === 0) {
+    const caveats = traced.outcome.caveats.map(
+      ({ message }) => `    ${paint('warning', '! caveat:')} ${printable(message)}`,
+    );
+    return [title(paint('good', '✓')), ...caveats];
+  }
+  const details = failureLines(result, { paint, columns: columns && Math.max(columns - 4, 40) });
+  return [title(paint('bad', '✗')), ...details.map((line) => line && `    ${line}`), ''];
+}
+
+export function testReport(run: TestRun, look: Look, isVerbose: boolean): string[] {
+  const totals = totalsOf(run);
+  const passes = run.results.filter(({ mismatches }) => mismatches.length === 0);
+  const failures = run.results.filter(({ mismatches }) => mismatches.length > 0);
+  const doubtful = passes.filter(({ traced }) => traced.outcome.caveats.length > 0).length;
+  const caveats = doubtful > 0 ? ` (${doubtful} with caveats${isVerbose ? '' : ', which -v shows'})` : '';
+  const summary = `${passes.length} passed${caveats}, ${failures.length} failed; ${describeCoverage(totals, run.failUnder)}`;
+  return [
+    ...(isVerbose && passes.length > 0 ? [...passes.flatMap((result) => resultLines(result, look)), ''] : []),
+    ...failures.flatMap((result) => resultLines(result, look)),
+    ...unreachedLines(run, look, isVerbose),
+    look.paint(totals.failed > 0 || totals.isUnder ? 'bad' : 'good', summary),
+  ];
+}
