@@ -8,7 +8,8 @@ function allows(directive: Directive, context: Context): boolean {
   return officialForms(directive.name).some(({ contexts }) => contexts.includes(context));
 }
 
-const belongsOnTop = (directive: Directive): boolean => allows(directive, 'm') && !allows(directive, 'h');
+const belongsOnTop = (directive: Directive): boolean =>
+  /^(?:stream|mail|rtmp)$/.test(directive.name) || (allows(directive, 'm') && !allows(directive, 'h'));
 const needsServer = (directive: Directive): boolean =>
   !allows(directive, 'h') && (allows(directive, 's') || allows(directive, 'l'));
 

@@ -18,6 +18,7 @@ export class Response {
   headers: Header[] = [];
   /** The Location that nginx itself set, and may make absolute. */
   location: Bytes | undefined = undefined;
+  headersBeforeLocation = 0;
   file: Bytes | undefined = undefined;
   body: Bytes = '';
   /** The whole body's size, where it is known. */
@@ -46,6 +47,7 @@ export class Response {
   addLocation(url: Bytes): void {
     if (this.location !== undefined) this.headers.push(['Location', this.location]);
     this.location = url;
+    this.headersBeforeLocation = this.headers.length;
   }
 
   challenge(value: Bytes): void {

@@ -91,11 +91,8 @@ export function findSpec(directive: Directive, context: Context, version: NginxV
   // Third-party modules reuse the names of some commercial directives, with other arguments.
   if (/_cache_purge$|^sticky$/.test(name) || (!form && isThirdParty(name))) return specOf(name, undefined, context);
   if (form) return specOf(name, form, context);
-  if (forms.length === 0 && !isStreamOrMailOnly(name)) {
-    return /^(?:stream|mail)$/.test(name) && context === 'm'
-      ? specOf(name, undefined, context)
-      : unknown(directive, version);
-  }
+  if (context === 'm' && (name === 'stream' || name === 'mail')) return specOf(name, undefined, context);
+  if (forms.length === 0 && !isStreamOrMailOnly(name)) return unknown(directive, version);
   const letters = new Set(forms.flatMap(({ contexts }) => contexts.split('')));
   const places = Object.entries(CONTEXTS)
     .filter(([letter]) => letters.has(letter))

@@ -72,7 +72,7 @@ function serve(exchange: Exchange, listener: Listener): Verdict {
 
 function responseHeaders(exchange: Exchange): Header[] {
   const { type, typeSuffix, charset, location, headers, source } = exchange.response;
-  if (location !== undefined) headers.unshift(['Location', location]);
+  if (location !== undefined) headers.splice(exchange.response.headersBeforeLocation, 0, ['Location', location]);
   if (type !== '')
     headers.unshift([
       'Content-Type',

@@ -22,6 +22,7 @@ export function completeLocation(exchange: Exchange): void {
   const port = scope.get(portInRedirect) && shared.port !== (shared.tls ? 443 : 80) ? shared.port : undefined;
   const url = `${shared.tls ? 'https' : 'http'}://${host}${port === undefined ? '' : `:${port}`}${path}`;
   response.location = url;
+  response.headersBeforeLocation = 0;
   const source = (scope.entry(portInRedirect) ?? scope.entry(serverNameInRedirect) ?? scope.entry(absoluteRedirect))
     ?.source;
   exchange.steps?.add({ kind: 'redirect-url', source, path, url, hostFrom, port });

@@ -1,0 +1,46 @@
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { trace } from '../../../engine/pipeline/trace.ts';
+import { parseRequest } from '../../../engine/request/parse.ts';
+import { configOf } from '../../support.ts';
+
+const config = configOf(
+  `server {
+    root /www; gzip on; keepalive_timeout 5; ssl_ciphers HIGH; proxy_read_timeout 5s; proxy_buffers 8 4k;
+    proxy_cache zone;
+    location /limited { limit_req zone=one; }
+    location /limited/early { limit_req zone=one; return 204; }
+    location /cached { proxy_pass http://app; }
+    location /uncached { proxy_cache off; proxy_pass http://app; }
+    location /zipped { gzip_static on; }
+    location /id { return 200 $request_id; }
+    location /php { include fastcgi_params; fastcgi_pass php:9000; }
+    location /verbs { location ~ (*COMMIT)a { } }
+    location /signed { secure_link $arg_s; if ($secure_link = "") { return 403; } }
+    location /daily { expires @3h; return 204; }
+  }`,
+  { '/www/a.txt': 'a' },
+);
+const caveatLines = (line: string) => [
+  ...new Set(trace(config, parseRequest(line)).outcome.caveats.map(({ source }) => source?.line)),
+];
+
+test("what can't change the outcome stays quiet", () => {
+  for (const path of ['/a.txt', '/limited/early', '/uncached', '/php']) assert.equal(caveatLines(path), [], path);
+});
+
+test("what can, on this request's way, gives a caveat with its line", () => {
+  const expected = {
+    '/cached': 3,
+    '/limited': 4,
+    '/zipped': 8,
+    '/id': 9,
+    '/verbs': 11,
+    '/signed': 12,
+    '/daily': 13,
+    "/a.txt -H 'Range: bytes=0-0'": 2,
+  };
+  for (const [line, at] of Object.entries(expected)) assert.equal(caveatLines(line), [at], line);
+});
+
+test.run();

@@ -1,0 +1,93 @@
+import { join } from 'node:path';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { openConfig } from '../../cli/open-config.ts';
+import type { Config } from '../../engine/core/config.ts';
+import { trace } from '../../engine/pipeline/trace.ts';
+import { parseRequest } from '../../engine/request/parse.ts';
+import { traceReport, type Verbosity } from '../../ui/report/trace.ts';
+import { coloured, plain } from '../../ui/style.ts';
+import { show, widthOf } from '../../ui/text.ts';
+import { CONFIG, layOut, readCase } from '../oracle/case-file.ts';
+import { CASES_FOLDER } from '../oracle/recordings.ts';
+import { configOf, folderWith } from '../support.ts';
+
+function report(config: Config, line: string, verbosity: Verbosity = 'normal', columns?: number, paint = plain) {
+  const traced = trace(config, parseRequest(line), { detail: verbosity === 'verbose' ? 'everything' : 'steps' });
+  return traceReport(traced, { look: { paint, columns }, mainFile: config.mainFile, verbosity });
+}
+
+const CAUSES: Record<string, [request: number, cause: RegExp]> = {
+  'alias-eats-fallback-prefix': [0, /under alias, the prefix \/panel\/ is cut off/],
+  'listen-address-beats-name': [
+    0,
+    /an exact address beats the wildcard[^]*broken.example.org matches, but its server listens only on \*:80/,
+  ],
+  'missing-file-cycles': [0, /\$uri\/, is not a file to test but a place to redirect to/],
+  'parser-map-entries': [1, /"root" falls under the map entry root/],
+  'parser-semicolon-in-condition': [0, /text\/csv; charset.* is true/],
+  'password-skipped-for-php': [
+    2,
+    /\/staff\/ matches, but a regex beats a prefix without \^~; its auth_basic doesn't apply/,
+  ],
+  'php-source-downloaded': [0, /would match, but an earlier regex matched first; its fastcgi_pass doesn't apply/],
+  'proxy-variable-drops-path': [
+    1,
+    /has a variable, so its path \/v2\/ is sent as written[^]*\?fields=price is not sent/,
+  ],
+  'query-lost-in-fallback': [0, /the query \?q=kettle&page=2 is lost/],
+  'redirect-to-inner-port': [0, /nginx's own scheme and port 8080/],
+  'security-headers-vanish': [0, /has its own add_header, so it inherits none[^]*X-Frame-Options/],
+  'stylesheet-has-no-charset': [0, /text\/css is not in charset_types/],
+};
+
+for (const [name, [index, cause]] of Object.entries(CAUSES)) {
+  test(`one screen tells the cause of ${name}`, () => {
+    const { files, requests } = readCase(join(CASES_FOLDER, 'reports', `${name}.case`));
+    const root = folderWith();
+    layOut(files, root);
+    const lines = report(openConfig({ config: join(root, CONFIG), fsRoot: root }).config, requests[index]!);
+    assert.match(lines.join('\n'), cause);
+    assert.ok(lines.length < 24);
+  });
+}
+
+const repeat = (count: number, line: (index: number) => string) =>
+  Array.from({ length: count }, (_, index) => line(index)).join('\n');
+const BIG = configOf(`${repeat(1000, (i) => `server { server_name s${i}; }`)}
+  server { server_name big; ${repeat(50, (i) => `rewrite ^/old${i} /new;`)} ${repeat(200, (i) => `location ~ ^/r${i}$ {}`)}
+    location /loop { rewrite ^(.*)$ $1x last; } location /中文 { return 200 ${'長'.repeat(20)}; } }`);
+
+test('a trace fits one screen however big the config is, and -v shows every candidate', () => {
+  const lines = report(BIG, '/a --host big');
+  assert.ok(lines.length < 12);
+  assert.match(lines.join('\n'), "50 rewrites don't match");
+  assert.ok(report(BIG, '/a --host big', 'verbose').length > 1250);
+  assert.equal(report(BIG, '/a --host big', 'quiet'), ['GET http://big/a  →  404 Not Found']);
+});
+
+test('a loop is shown once', () => {
+  const text = report(BIG, '/loop --host big').join('\n');
+  assert.ok(text.split('longest prefix').length <= 3);
+  assert.match(text, /the same steps repeat[^]*11th internal redirect/);
+});
+
+test("steps wrap to a terminal's width, wide characters too, and colour adds no words", () => {
+  const lines = report(BIG, '/中文 --host big', 'normal', 80);
+  for (const line of lines.slice(1)) assert.ok(widthOf(line) <= 80, line);
+  assert.equal(
+    report(BIG, '/中文 --host big', 'normal', 80, coloured).map((line) => line.replace(/\x1b\[\d+m/g, '').trimEnd()),
+    lines,
+  );
+});
+
+test('a recoding shows the bytes before and after', () => {
+  const text = report(openConfig({ sample: 'charsets' }).config, '/koi8/hello.txt').join('\n');
+  assert.match(text, /before {2}koi8-r {2}F0 D2 C9[^]*after {3}utf-8 {3}D0 9F D1 80/);
+});
+
+test('bytes are shown as text where they are UTF-8, and as escapes elsewhere', () => {
+  assert.is(show('\xc3\xa9 \xe9 \x1b\n \xc2\x9b'), 'é \\xE9 \\x1B\\n \\x9B');
+});
+
+test.run();
