@@ -4,6 +4,7 @@ import type { Outcome } from '../model/outcome.ts';
 import type { Request } from '../model/request.ts';
 import { mainEntrances } from './requests/entrances.ts';
 import { type AnalysisOptions, withOverrides } from './requests/explore.ts';
+import { withSteadyDisk } from './requests/steady-disk.ts';
 import { locationObstacle, type Obstacle, serverObstacle } from './routes/proofs.ts';
 import { searchDirectly } from './routes/search.ts';
 import type { Way } from './routes/sightings.ts';
@@ -61,7 +62,8 @@ export function routesOfServer(config: Config, server: Server, options: RouteOpt
 }
 
 /** The routes of every server, as written. */
-export function findRoutes(config: Config, options: RouteOptions = {}): Route[] {
+export function findRoutes(loaded: Config, options: RouteOptions = {}): Route[] {
+  const config = withSteadyDisk(loaded);
   return config.servers.flatMap((server, index) => {
     const routes = routesOfServer(config, server, options);
     options.onProgress?.(index + 1, config.servers.length);

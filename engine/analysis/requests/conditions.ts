@@ -81,7 +81,7 @@ function withBuiltIn(request: Request, name: Bytes, value: Bytes): Request[] {
     return /^\d*$/.test(value) ? [withHeader(request, 'Content-Length', value)] : [];
   if (name === 'content_type' || (name.startsWith('http_') && !/^http_(?:transfer_encoding|expect)$/.test(name)))
     return [withHeader(request, headerName(name.replace(/^http_/, '')), value)];
-  if (name === 'upstream_http_content_type' || /^upstream_http_x_/.test(name)) {
+  if (name === 'upstream_http_content_type' || name.startsWith('upstream_http_x_')) {
     const headers = value === '' ? [] : [[headerName(name.slice('upstream_http_'.length)), value] as const];
     return [{ ...request, backend: { ...request.backend, headers } }];
   }

@@ -67,9 +67,12 @@ export function hostsFitting({ name, regex }: ServerName): (Bytes | null)[] {
   return name.endsWith('.*') ? ['org', 'test', 'z9'].map((label) => name.slice(0, -1) + label) : [name];
 }
 
+/** `_` and the like are written so that nobody asks for them. */
+export function isMeant({ name, regex }: ServerName): boolean {
+  return regex !== undefined || (/[a-z\d]/.test(name) && !name.includes('$'));
+}
+
 function* hostsToTry(config: Config, server: Server, listener: Listener): Generator<Bytes | null> {
-  // `_` and the like are written so that nobody asks for them.
-  const isMeant = ({ name, regex }: ServerName): boolean => regex !== undefined || /[a-z\d]/.test(name);
   for (const name of server.names.filter(isMeant)) yield* hostsFitting(name).slice(0, 4);
   if (listener.defaultServer === server) yield* STRANGERS;
   for (const name of server.names) {
@@ -82,35 +85,34 @@ function* hostsToTry(config: Config, server: Server, listener: Listener): Genera
   if (listener.defaultServer === server) yield null;
 }
 
-/** Requests for `/` that the server gets, by listener and by name, the plainest first. */
-export function* entrancesOf(config: Config, server: Server): Generator<Request> {
-  for (const listener of listenersOf(config, server)) {
-    const tried = new Set<Bytes | null>();
-    for (const host of hostsToTry(config, server, listener)) {
-      if (tried.has(host)) continue;
-      tried.add(host);
-      const request = requestAt(config, listener, host);
-      const traced = glance(config, request);
-      // A bad Host is answered by the default server without ever being routed.
-      const isRefused = traced.outcome.status === 400 && traced.locations.length === 0 && !PLAIN_HOST.exec(host ?? 'a');
-      if (traced.server === server && !isRefused) yield request;
-    }
+/** Requests for `/` that the server gets on one listener, the plainest first. */
+export function* entrancesAt(config: Config, server: Server, listener: Listener): Generator<Request> {
+  const tried = new Set<Bytes | null>();
+  for (const host of hostsToTry(config, server, listener)) {
+    if (tried.size === tried.add(host).size) continue;
+    const request = requestAt(config, listener, host);
+    const traced = glance(config, request);
+    // A bad Host is answered by the default server without ever being routed.
+    const isRefused = traced.outcome.status === 400 && traced.locations.length === 0 && !PLAIN_HOST.exec(host ?? 'a');
+    if (traced.server === server && !isRefused) yield request;
   }
 }
 
-const MOST_HOSTS_A_PORT = 6;
+const MOST_HOSTS_A_LISTENER = 6;
+const MOST_LISTENERS = 16;
 
 /** A few entrances for each listener, first those that get as far as a location. */
 export function mainEntrances(config: Config, server: Server): Request[] {
-  const counts = new Map<string, number>();
   const routed: Request[] = [];
   const others: Request[] = [];
-  for (const request of entrancesOf(config, server)) {
-    const place = `${request.addr} ${request.port}`;
-    counts.set(place, (counts.get(place) ?? 0) + 1);
-    const isRouted = glance(config, request).locations.length > 0;
-    if (counts.get(place)! <= MOST_HOSTS_A_PORT || (isRouted && routed.length === 0))
-      (isRouted ? routed : others).push(request);
+  for (const [index, listener] of listenersOf(config, server).entries()) {
+    if (index >= MOST_LISTENERS && routed.length > 0) break;
+    let count = 0;
+    for (const request of entrancesAt(config, server, listener)) {
+      const isRouted = glance(config, request).locations.length > 0;
+      if (++count <= MOST_HOSTS_A_LISTENER || (isRouted && routed.length === 0))
+        (isRouted ? routed : others).push(request);
+    }
   }
   return [...routed, ...others];
 }

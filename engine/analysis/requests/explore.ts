@@ -23,6 +23,8 @@ export interface Effort {
   readonly mostTraces: number;
   /** How many requests that meet the same decision in the same block get varied there. */
   readonly patience: number;
+  /** Further requests to try near one that did something new. They aren't varied again unless they do too. */
+  readonly around?: (traced: Trace) => readonly Request[];
 }
 
 export function withOverrides(request: Request, { exists = [], missing = [] }: FileOverrides): Request {
@@ -130,6 +132,7 @@ export function* explore(config: Config, server: Server, seeds: readonly Request
     if (traced.server !== server) continue;
     const rarest = Math.min(...decisionsOf(traced, idOf).map(meet));
     if (rarest > effort.patience) continue;
+    if (rarest === 1) effort.around?.(traced).forEach(add);
     const way = traced.locations.map((location) => idOf(location ?? undefined)).join();
     for (const { at, requests } of variationsOf(config, traced, instructions)) {
       // A decision that every request meets, such as a server's `if`, is varied anew only for a new turn.

@@ -6,6 +6,8 @@ import { compileRegex, type Regex } from '../../regex/index.ts';
 import { findSubject, literalPattern, type SubjectAnswer, type SubjectQuery } from '../../regex/language.ts';
 import { onceEach } from './blocks.ts';
 
+export const CONTROL_CHARACTER = compileRegex('[\\x00-\\x1f]', false);
+
 export const exactly = (text: Bytes): Regex => compileRegex(`^${literalPattern(text)}\\z`, false);
 
 export const startingWith = (text: Bytes): Regex => compileRegex(`^${literalPattern(text)}`, false);

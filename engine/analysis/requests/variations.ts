@@ -23,7 +23,7 @@ export interface Variation {
   readonly requests: () => readonly Request[];
 }
 
-const OTHER_CLIENTS = ['127.0.0.2', '127.9.9.9', '192.0.2.1', '2001:db8::1'];
+export const OTHER_CLIENTS = ['127.0.0.2', '127.9.9.9', '192.0.2.1', '2001:db8::1'];
 const METHODS = ['GET', 'POST', 'DELETE', 'PUT', 'PATCH', 'OPTIONS'];
 
 export function withBackend(request: Request, change: BackendScript): Request {

@@ -1,0 +1,102 @@
+import { dirname, sep } from 'node:path';
+import { Diff } from '../../engine/analysis/diff.ts';
+import { detached } from '../../engine/analysis/log/lines.ts';
+import type { Config } from '../../engine/core/config.ts';
+import { InputError, isInputError } from '../../engine/model/errors.ts';
+import type { Request } from '../../engine/model/request.ts';
+import { jsonLine } from '../../ui/json.ts';
+import { diffDocument, diffReport } from '../../ui/report/diff.ts';
+import { diskFiles, within } from '../disk.ts';
+import { displayName, linesOf, readInput, STANDARD_INPUT } from '../input.ts';
+import type { Invocation } from '../invocation.ts';
+import { requestsInLog } from '../log-requests.ts';
+import { chooseConfig, type ConfigOptions, configOptions, openConfig, printWarnings } from '../open-config.ts';
+import { lookOf, print, STDOUT } from '../output.ts';
+import { startProgress } from '../progress.ts';
+import { isRequestLine, requestOnLine } from '../request-lines.ts';
+
+/** The config with its absolute includes taken from the tree that it lies in, if that tree has them all. */
+function openInOwnTree(options: ConfigOptions, path: string): Config | undefined {
+  const folder = dirname(path);
+  const tree = /^(.*)\/etc\/nginx\//.exec(path.replaceAll(sep, '/'))?.[1];
+  try {
+    const { config } = openConfig({ ...options, fsRoot: tree === '' ? '/' : tree });
+    const isWhole =
+      config.fileNames.length > 1 &&
+      config.fileNames.every((file) => within(folder, file) !== undefined) &&
+      !config.warnings.some(({ message }) => message.startsWith('include '));
+    return tree !== undefined || isWhole ? config : undefined;
+  } catch (error) {
+    if (isInputError(error)) return undefined;
+    throw error;
+  }
+}
+
+/** Both configs serve the documents under `--fs-root`, but one that lies outside it keeps its own includes. */
+function openSide(shared: ConfigOptions, given: string): Config {
+  const { path } = chooseConfig({ config: given });
+  const { fsRoot: root } = shared;
+  const options = { ...shared, config: path };
+  if (root === undefined || path === STANDARD_INPUT || within(root, path) !== undefined)
+    return openConfig(options).config;
+  // A pipe can be read only once.
+  const read = { ...options, text: readInput(path) };
+  const files = diskFiles({ configFolder: dirname(path), root });
+  const own = files.stat('/').kind === 'directory' ? openInOwnTree(read, path) : undefined;
+  if (!own) return openConfig(read).config;
+  return shared.files === undefined ? { ...own, files } : own;
+}
+
+function* requestsInFile(path: string): Generator<Request> {
+  let line = 0;
+  for (const lines of linesOf(path)) {
+    for (const text of lines) {
+      line++;
+      if (isRequestLine(text)) yield requestOnLine(text, { file: displayName(path), line });
+    }
+  }
+}
+
+async function tryAll(diff: Diff, invocation: Invocation, old: Config): Promise<void> {
+  let progress = startProgress('Reading requests');
+  let count = 0;
+  try {
+    for (const path of invocation.all('requests')) {
+      for (const request of requestsInFile(path)) {
+        diff.tryRequest(request, 'file');
+        progress.update(++count);
+      }
+    }
+    for (const path of invocation.all('log')) {
+      for await (const requests of requestsInLog(path, old)) {
+        for (const request of requests) diff.tryRequest(request, 'log', detached);
+        progress.update((count += requests.length));
+      }
+    }
+    progress.end();
+    progress = startProgress('Comparing servers');
+    diff.tryOwnRequests((done, total) => progress.update(done, total));
+  } finally {
+    progress.end();
+  }
+}
+
+export async function run(invocation: Invocation): Promise<number> {
+  const paths = invocation.operands(2);
+  const options = configOptions(invocation);
+  if (options.config !== undefined || options.sample !== undefined)
+    throw new InputError('trace diff takes its two configs as OLD and NEW', {
+      hint: 'Leave out --config and --sample.',
+    });
+  const inputs = [...paths, ...invocation.all('requests'), ...invocation.all('log'), options.files];
+  if (inputs.filter((path) => path === STANDARD_INPUT).length > 1)
+    throw new InputError('only one input can come from standard input', { hint: 'Put the others in files.' });
+  const overrides = invocation.fileOverrides();
+  const configs = { old: openSide(options, paths[0]!), new: openSide(options, paths[1]!) };
+  for (const config of Object.values(configs)) printWarnings(config);
+  const diff = new Diff(configs.old, configs.new, overrides);
+  await tryAll(diff, invocation, configs.old);
+  const result = diff.result();
+  print(invocation.has('json') ? [jsonLine(diffDocument(result))] : diffReport(result, lookOf(STDOUT)));
+  return result.groups.length > 0 ? 1 : 0;
+}

@@ -1,0 +1,148 @@
+/** Which edits are responsible for a request's change: those that its two traces point to. */
+
+import type { Directive } from '../../config/directive.ts';
+import type { Scope } from '../../core/scope.ts';
+import { lower } from '../../model/bytes.ts';
+import type { Step, StepKind } from '../../model/step.ts';
+import type { Trace } from '../../pipeline/trace.ts';
+import type { Difference } from './compare.ts';
+import { type Edit, everythingIn, type Side } from './edits.ts';
+
+/** The directives that have a say in each kind of step, beyond the step's own source. */
+const SAY_IN: Readonly<Partial<Record<StepKind, RegExp>>> = {
+  listen: /^listen$/,
+  tls: /^(?:listen|ssl_)/,
+  host: /^(?:listen|server_name)$/,
+  uri: /^merge_slashes$/,
+  'ignored-header': /_headers$/,
+  refusal: /^(?:internal$|client_|large_client_|ssl_verify|resolver)/,
+  realip: /real_ip/,
+  access: /^(?:allow|deny|satisfy)$/,
+  'auth-basic': /^(?:auth_basic|satisfy)/,
+  subrequest: /^(?:auth_request|satisfy)/,
+  index: /^(?:index|root|alias)$/,
+  'try-files': /^(?:try_files|root|alias)$/,
+  file: /^(?:root|alias)$/,
+  type: /^(?:types|default_type|include)$/,
+  backend: /^(?:(?:proxy|fastcgi|uwsgi|scgi|grpc)_(?:pass|param|set_|method|index|split|http_)|include$)/,
+  'backend-answer': /_(?:intercept_errors|hide_header|pass_header|ignore_headers|next_upstream)$/,
+  'proxy-redirect': /^proxy_redirect$/,
+  'error-page': /error_page/,
+  headers: /^add_header/,
+  expires: /^expires$/,
+  charset: /charset/,
+  'redirect-url': /_redirect$/,
+};
+
+/** Facts that hold positions or only explain. */
+const NO_FACT = new Set(['source', 'origin', 'candidates', 'server', 'servers', 'beaten', 'others', 'chosen', 'regex']);
+const MOST_WIDE_EDITS = 200;
+
+function factsOf(step: Step): string {
+  const winner = step.kind === 'location' ? [step.chosen?.modifier, step.chosen?.pattern] : [];
+  return JSON.stringify([winner, step], (key, value: unknown) => (NO_FACT.has(key) ? undefined : value));
+}
+
+/** The steps that only one of the traces has, in the order in which they come. */
+function departures(traces: Readonly<Record<Side, Trace>>): Step[] {
+  const [olds, news] = [traces.old, traces.new].map(({ steps }) =>
+    steps.filter(({ kind }) => kind !== 'not-inherited').map((step, index) => ({ step, index, facts: factsOf(step) })),
+  );
+  const only = (one: typeof olds = [], other: typeof olds = []): NonNullable<typeof olds> =>
+    one.filter(({ facts }) => !other.some((each) => each.facts === facts));
+  return [...only(olds, news), ...only(news, olds)].sort((a, b) => a.index - b.index).map(({ step }) => step);
+}
+
+/** The blocks that a request was in, with those around them. */
+export function blocksPassed({ server, locations, steps }: Trace): Set<unknown> {
+  const blocks = new Set<unknown>();
+  for (const start of [server, ...locations]) {
+    for (let scope: Scope | null | undefined = start; scope; scope = scope.parent) blocks.add(scope.source);
+  }
+  for (const step of steps) {
+    if ((step.kind === 'if' && step.holds) || step.kind === 'limit-except' || step.kind === 'location')
+      blocks.add(step.source);
+  }
+  return blocks;
+}
+
+export class Causes {
+  /** The edit that each added, removed or moved directive is part of. */
+  private readonly byDirective = new Map<unknown, Edit>();
+  private readonly byBlock = new Map<unknown, Edit[]>();
+  /** Edits to maps, upstreams and other tables, which no request is ever "in". */
+  private readonly inTables: readonly Edit[];
+
+  constructor(private readonly edits: readonly Edit[]) {
+    for (const edit of edits) {
+      const { kind, directive, former, within } = edit;
+      for (const part of kind === 'moved' ? [directive, former] : everythingIn(directive))
+        this.byDirective.set(part, edit);
+      for (const block of [within.old, within.new])
+        (this.byBlock.get(block) ?? this.byBlock.set(block, []).get(block)!).push(edit);
+    }
+    this.inTables = edits.filter(({ within }) =>
+      /^(?:map|geo|split_clients|upstream|types|charset_map)$/.test(within.new.name),
+    );
+  }
+
+  get hasTableEdits(): boolean {
+    return this.inTables.length > 0;
+  }
+
+  /** The edits that stand in the blocks that a request passed, or that are such blocks. */
+  passedBy(traced: Trace): Edit[] {
+    return [...blocksPassed(traced)].flatMap((block) =>
+      [...(this.byBlock.get(block) ?? []), this.byDirective.get(block) ?? []].flat(),
+    );
+  }
+
+  private behind(step: Step, passed: readonly Edit[]): Edit[] {
+    const names = SAY_IN[step.kind];
+    const isOfTable = ({ within }: Edit): boolean =>
+      (step.kind === 'variable' && lower(within.new.args.at(-1) ?? '') === `$${step.name}`) ||
+      (step.kind === 'backend' && within.new.name === 'upstream' && within.new.args[0] === step.call.address) ||
+      (step.kind === 'type' && within.new.name === 'types');
+    return [
+      ...[this.byDirective.get(step.source) ?? []].flat(),
+      ...passed.filter(({ directive }) => names?.test(directive.name)),
+      ...this.inTables.filter(isOfTable),
+    ];
+  }
+
+  /** Where a line was changed, the request may meet only one of its two forms. */
+  private withCounterparts(found: readonly Edit[]): Edit[] {
+    const subject = ({ name, args }: Directive): string =>
+      `${name} ${name === 'location' || args.length > 1 ? args.at(name === 'location' ? -1 : 0) : ''}`;
+    const counterparts = found.flatMap((edit) =>
+      (this.byBlock.get(edit.within.new) ?? []).filter(
+        (other) =>
+          other.side !== edit.side &&
+          other.directive.name !== 'server' &&
+          subject(other.directive) === subject(edit.directive),
+      ),
+    );
+    return [...new Set([...found, ...counterparts])];
+  }
+
+  of(traces: Readonly<Record<Side, Trace>>, differences: readonly Difference[]): Edit[] {
+    if (this.edits.length <= 1) return [...this.edits];
+    const passed = [...new Set([...this.passedBy(traces.old), ...this.passedBy(traces.new)])];
+    const steps = departures(traces);
+    const isRerouted = differences.some(({ part }) => part === 'status' || part === 'file' || part === 'backend');
+    const found = steps.map((step) => this.behind(step, passed)).filter((edits) => edits.length > 0);
+    // Once two requests part ways, all that follows differs too, so only the first fork counts.
+    const fork = steps.find((step) => this.behind(step, passed).length > 0)?.kind;
+    const atFork = steps
+      .filter(({ kind }) => kind === fork)
+      .slice(0, 2)
+      .flatMap((step) => this.behind(step, passed));
+    const entered = [traces.old, traces.new].flatMap(({ server, locations }) =>
+      [server, ...locations].flatMap((block) => this.byDirective.get(block?.source) ?? []),
+    );
+    const direct = isRerouted ? atFork : found.flat();
+    const fallback =
+      [entered, passed, this.edits.length <= MOST_WIDE_EDITS ? this.edits : []].find((edits) => edits.length > 0) ?? [];
+    return this.withCounterparts(direct.length > 0 ? direct : fallback);
+  }
+}

@@ -1,0 +1,67 @@
+import { lower } from '../../model/bytes.ts';
+import type { BackendCall, Outcome } from '../../model/outcome.ts';
+import type { Header } from '../../model/request.ts';
+
+/** One thing that a client or a backend sees differently. Undefined is absent. */
+export interface Difference {
+  readonly part: 'status' | 'file' | 'body' | 'header' | 'backend' | 'backend field';
+  /** For a header, or a header or parameter that a backend gets. */
+  readonly name: string;
+  readonly before: string | undefined;
+  readonly after: string | undefined;
+}
+
+function isSameList(one: readonly Header[], other: readonly Header[]): boolean {
+  return (
+    one.length === other.length && one.every(([name, value], at) => name === other[at]![0] && value === other[at]![1])
+  );
+}
+
+/** The order of fields is no change. */
+function amongFields(
+  part: Difference['part'],
+  olds: readonly Header[] = [],
+  news: readonly Header[] = [],
+): Difference[] {
+  if (isSameList(olds, news)) return [];
+  const valueIn = (fields: readonly Header[], key: string): string | undefined => {
+    const values = fields.flatMap(([name, value]) => (lower(name) === key ? [value] : []));
+    return values.length === 0 ? undefined : values.sort().join('\n');
+  };
+  return [...new Map([...olds, ...news].map(([name]) => [lower(name), name]))]
+    .map(([key, name]) => ({ part, name, before: valueIn(olds, key), after: valueIn(news, key) }))
+    .filter(({ before, after }) => before !== after);
+}
+
+function summaryOf(calls: readonly BackendCall[]): string | undefined {
+  const each = calls.map(({ protocol, tls, peers, method, target }) =>
+    [protocol + (tls ? 's' : ''), peers.toSorted().join('|'), method, target].filter(Boolean).join(' '),
+  );
+  return each.length === 0 ? undefined : each.join(', then ');
+}
+
+const tidy = (file: string | undefined): string | undefined => file?.replace(/\/{2,}/g, '/');
+
+/** What differs between two outcomes. Which block answered is no difference in itself. */
+export function differencesOf(old: Outcome, next: Outcome): Difference[] {
+  const differences: Difference[] = [];
+  function compare(part: Difference['part'], before: string | undefined, after: string | undefined): boolean {
+    if (before !== after) differences.push({ part, name: '', before, after });
+    return before === after;
+  }
+  // A page that nginx writes itself has no body here, so its kind stands for it.
+  const bodyOf = ({ responder, body }: Outcome): string =>
+    /^(?:file|backend|return)$/.test(responder) ? body : `(${responder})`;
+  const isSameStatus = compare('status', String(old.status), String(next.status));
+  const isSameFile = compare('file', tidy(old.file), tidy(next.file));
+  if (isSameStatus && isSameFile && old.status !== 204 && old.status !== 304)
+    compare('body', bodyOf(old), bodyOf(next));
+  differences.push(...amongFields('header', old.headers, next.headers));
+  if (compare('backend', summaryOf(old.upstreams), summaryOf(next.upstreams))) {
+    for (const [index, { headers, params }] of old.upstreams.entries()) {
+      const call = next.upstreams[index]!;
+      differences.push(...amongFields('backend field', headers ?? params, call.headers ?? call.params));
+    }
+  }
+  return differences;
+}

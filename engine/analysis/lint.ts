@@ -1,0 +1,97 @@
+import type { Config } from '../core/config.ts';
+import type { Server } from '../core/scope.ts';
+import { isDoubtful } from './lint/doubt.ts';
+import { aliasCutsFallback, aliasSlashes, ifDisablesTryFiles, scriptAsSource, scriptPaths } from './lint/files.ts';
+import type { Finding, Site, TraceRule } from './lint/finding.ts';
+import { escapedGuards } from './lint/guards.ts';
+import { lostSecurityHeader } from './lint/headers.ts';
+import { internalLoop, redirectLoop } from './lint/loops.ts';
+import { namesBeatenByAddress, shadowedLocations, shadowedNames } from './lint/shadows.ts';
+import { doubledQuery, doubledSlash, lostQuery, MARKER } from './lint/urls.ts';
+import { mainEntrances } from './requests/entrances.ts';
+import { type AnalysisOptions, explore, oddnessOf, pathsOfServer, withOverrides } from './requests/explore.ts';
+import { withArgument, withPath } from './requests/paths.ts';
+import { withSteadyDisk } from './requests/steady-disk.ts';
+
+export type { Finding, FindingOf, Rule } from './lint/finding.ts';
+
+/** These make their own requests. */
+const SITE_RULES: readonly ((site: Site) => Finding[])[] = [
+  shadowedLocations,
+  shadowedNames,
+  namesBeatenByAddress,
+  escapedGuards,
+  aliasSlashes,
+];
+
+/** These watch the requests that explore a server. */
+const TRACE_RULES: readonly TraceRule[] = [
+  internalLoop,
+  redirectLoop,
+  scriptAsSource,
+  aliasCutsFallback,
+  lostSecurityHeader,
+  ifDisablesTryFiles,
+  lostQuery,
+  doubledQuery,
+  doubledSlash,
+];
+
+const EFFORT = { mostTraces: 1000, patience: 3 };
+const MOST_ENTRANCES = 4;
+const SILENCER = /#\s*trace-ignore\b([^#]*)/;
+
+/** `# trace-ignore RULE...` on the directive's line silences those rules; with no rule, all. */
+function isSilenced(config: Config, { rule, source }: Finding): boolean {
+  const lines = config.linesOf(source.file)?.slice(source.line - 1, source.endLine) ?? [];
+  return lines.some((line) => {
+    const words = SILENCER.exec(line)?.[1]?.match(/[\w-]+/g);
+    return words === null || words?.includes(rule) === true;
+  });
+}
+
+function* findingsOf(site: Site): Generator<Finding> {
+  const { config, server, entrances } = site;
+  for (const rule of SITE_RULES) yield* rule(site);
+  const paths = [...new Set([...pathsOfServer(config, server, 6), ...scriptPaths(site)])];
+  const plain = entrances.flatMap((entrance, index) =>
+    (index < MOST_ENTRANCES ? paths : ['/']).map((path) => withPath(entrance, path)),
+  );
+  // A query is no new turn in itself, so marked requests get a walk of their own.
+  for (const seeds of [plain, plain.map((request) => withArgument(request, MARKER))]) {
+    for (const traced of explore(config, server, seeds, EFFORT)) {
+      if (traced.server === server) for (const rule of TRACE_RULES) yield* [rule(traced, site) ?? []].flat();
+    }
+  }
+}
+
+/** A line in a file that many servers include is one finding. */
+function keyOf(finding: Finding): string {
+  const { rule, source } = finding;
+  const about =
+    'name' in finding ? finding.name.name : 'guard' in finding ? `${finding.guard.file}:${finding.guard.line}` : '';
+  return [rule, source.file, source.line, source.column, about].join('\0');
+}
+
+function costOf(finding: Finding): number {
+  const { request, outcome } = finding.trace;
+  return oddnessOf(request) + (outcome.status >= 400 ? 0.5 : 0) - ('names' in finding ? 2 * finding.names.length : 0);
+}
+
+/** The routing faults of a config, in the order of its files and lines, each with the plainest request that shows it. */
+export function lint(loaded: Config, options: AnalysisOptions = {}): Finding[] {
+  const config = withSteadyDisk(loaded);
+  const best = new Map<string, Finding>();
+  for (const [index, server] of config.servers.entries()) {
+    const entrances = mainEntrances(config, server).map((request) => withOverrides(request, options));
+    for (const finding of findingsOf({ config, server, entrances, overrides: options })) {
+      const known = best.get(keyOf(finding));
+      if (!isDoubtful(finding.trace) && (!known || costOf(finding) < costOf(known))) best.set(keyOf(finding), finding);
+    }
+    options.onProgress?.(index + 1, config.servers.length);
+  }
+  const order = new Map(config.fileNames.map((file, index) => [file, index]));
+  return [...best.values()]
+    .filter((finding) => !isSilenced(config, finding))
+    .sort((a, b) => (order.get(a.source.file) ?? 0) - (order.get(b.source.file) ?? 0) || a.source.line - b.source.line);
+}

@@ -1,0 +1,43 @@
+import type { Config, Listener } from '../../core/config.ts';
+import type { Server } from '../../core/scope.ts';
+import type { Trace } from '../../pipeline/trace.ts';
+import { allListeners, entrancesAt, glance, listenersOf } from '../requests/entrances.ts';
+import { type FileOverrides, withOverrides } from '../requests/explore.ts';
+import { type Obstacle, serverObstacle } from './proofs.ts';
+
+export interface ServerEntry {
+  readonly server: Server;
+  readonly isDefault: boolean;
+  /** A request for `/` that the server gets on these listeners. */
+  readonly trace: Trace | undefined;
+  readonly obstacle: Obstacle | undefined;
+}
+
+/** Listeners that have the same servers, such as `*:80` and `[::]:80`. None, for servers on no TCP port. */
+export interface ListenerGroup {
+  readonly listeners: readonly Listener[];
+  readonly servers: readonly ServerEntry[];
+}
+
+export function listenerGroups(config: Config, overrides: FileOverrides = {}): ListenerGroup[] {
+  const numbers = new Map(config.servers.map((server, index) => [server, index]));
+  const groups = new Map<string, Listener[]>();
+  for (const listener of allListeners(config)) {
+    const key = [listener.defaultServer, ...listener.servers.keys()].map((server) => numbers.get(server)).join();
+    groups.set(key, [...(groups.get(key) ?? []), listener]);
+  }
+  function entryOf(server: Server, listener?: Listener): ServerEntry {
+    const [entrance] = listener ? entrancesAt(config, server, listener) : [];
+    const trace = entrance && glance(config, withOverrides(entrance, overrides));
+    const obstacle = trace ? undefined : serverObstacle(config, server);
+    return { server, isDefault: listener?.defaultServer === server, trace, obstacle };
+  }
+  const unheard = config.servers.filter((server) => listenersOf(config, server).length === 0);
+  return [
+    ...[...groups.values()].map((listeners) => ({
+      listeners,
+      servers: [...listeners[0]!.servers.keys()].map((server) => entryOf(server, listeners[0])),
+    })),
+    ...(unheard.length > 0 ? [{ listeners: [], servers: unheard.map((server) => entryOf(server)) }] : []),
+  ];
+}

@@ -1,0 +1,44 @@
+import type { Finding } from '../../engine/analysis/lint.ts';
+import type { Config } from '../../engine/core/config.ts';
+import { placeJson } from '../../engine/outcome-json.ts';
+import { formatRequest } from '../../engine/request/format.ts';
+import { JSON_VERSION } from '../json.ts';
+import type { Look } from '../style.ts';
+import { plural } from '../text.ts';
+import { describeFinding } from '../wording/lint.ts';
+import { describeOutcome } from '../wording/outcome.ts';
+import { placeNamer } from '../wording/phrases.ts';
+import { layOut } from './layout.ts';
+
+export function lintDocument(config: Config, findings: readonly Finding[]): object {
+  const placeOf = placeNamer(config.mainFile);
+  return {
+    version: JSON_VERSION,
+    findings: findings.map((finding) => {
+      const { message, mend } = describeFinding(finding, placeOf);
+      const example = formatRequest(finding.trace.request);
+      return { rule: finding.rule, message, ...placeJson(finding.source), example, mend };
+    }),
+  };
+}
+
+export function lintReport(config: Config, findings: readonly Finding[], look: Look): string[] {
+  const { paint } = look;
+  const placeOf = placeNamer(config.mainFile);
+  if (findings.length === 0) return [`No faults found in ${plural(config.servers.length, 'server')}.`];
+  const blocks = findings.flatMap((finding) => {
+    const { message, mend } = describeFinding(finding, placeOf);
+    const labelled = (label: string, text: string): string[] =>
+      layOut([{ lead: `  ${label.padEnd(7)}`, leadTone: 'faint', text }], look, placeOf);
+    return [
+      `${paint('strong', placeOf(finding.source))}  ${paint('bad', finding.rule)}`,
+      ...labelled('fault', message),
+      // An example is never wrapped, so that it can be pasted.
+      `  ${paint('faint', 'try')}    ${paint('accent', formatRequest(finding.trace.request))}`,
+      ...labelled('gives', describeOutcome(finding.trace.outcome)),
+      ...labelled('mend', mend),
+      '',
+    ];
+  });
+  return [...blocks, `${plural(findings.length, 'fault')}. To silence one, end its line with: # trace-ignore RULE`];
+}
