@@ -1,10 +1,20 @@
-import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, statSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { splitDump } from '../../engine/config/dump.ts';
 import { withoutEncodingMarks } from '../../engine/config/encoding.ts';
 import type { Config } from '../../engine/core/config.ts';
-import { decode, encode } from '../../engine/model/bytes.ts';
+import { type Bytes, decode, encode } from '../../engine/model/bytes.ts';
 import { InputError } from '../../engine/model/errors.ts';
 import { LIMITS } from '../../engine/model/limits.ts';
 import { redactFile } from '../../engine/model/secrets.ts';
@@ -22,6 +32,9 @@ const isPipe = (path: string): boolean => path === STANDARD_INPUT || (existsSync
 /** The config that the command line names, for the explorer. */
 export class DiskWorkspace implements Workspace {
   private options: ConfigOptions;
+  private readAt = 0;
+  /** What `--files` gave, if it is a pipe, which can be read only once. */
+  private readonly pipedList: Bytes | undefined;
   /** A built-in sample is copied before it is edited. */
   private copy: { readonly from: string; readonly folder: string } | undefined;
 
@@ -32,6 +45,7 @@ export class DiskWorkspace implements Workspace {
   ) {
     const { path } = chooseConfig(options);
     this.options = isPipe(path) ? { ...options, text: readInput(path) } : options;
+    this.pipedList = options.files !== undefined && isPipe(options.files) ? readInput(options.files) : undefined;
   }
 
   private get path(): string {
@@ -65,7 +79,16 @@ export class DiskWorkspace implements Workspace {
   }
 
   load(): Config {
-    return openConfig(this.options).config;
+    this.readAt = Date.now();
+    if (this.pipedList === undefined) return openConfig(this.options).config;
+    // `openConfig` takes the list only by its path.
+    const folder = mkdtempSync(join(tmpdir(), 'nginx-trace-list-'));
+    try {
+      writeFileSync(join(folder, 'files'), this.pipedList, 'latin1');
+      return openConfig({ ...this.options, files: join(folder, 'files') }).config;
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
   }
 
   /** Where a file of the config really is: under `--fs-root`, a link leads to a place inside the root. */
@@ -97,6 +120,7 @@ export class DiskWorkspace implements Workspace {
     return watchFiles(
       this.located(this.path) ?? this.path,
       files.flatMap((file) => this.located(file) ?? []),
+      this.readAt,
       onChange,
     );
   }

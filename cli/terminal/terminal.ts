@@ -91,7 +91,8 @@ export class Terminal {
     const ended = new Promise<number>((resolve, reject) => ([finish, crash] = [resolve, reject]));
     const screen = Object.assign(new EventEmitter(), {
       columns: 0,
-      write: (frame: string) => this.painter.paint(frame),
+      // Ink also writes its own output, which is empty.
+      write: (frame: string) => frame !== '' && this.painter.paint(frame),
     });
     const draw = (): ReactNode => {
       screen.columns = stdout.columns || 80;
@@ -114,7 +115,7 @@ export class Terminal {
     stdout.on('error', hangUp);
     this.take();
 
-    // In debug mode Ink hands over every frame whole and at once, also where CI is set.
+    // In debug mode Ink passes on every frame whole and at once, also where CI is set.
     const ink = render(draw(), {
       stdout: screen as unknown as NodeJS.WriteStream,
       stdin: this.input,

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { type Stats, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { watch } from 'chokidar';
 
@@ -10,7 +10,12 @@ const EDITOR_SCRATCH = /(?:^|[\\/])(?:\.#[^\\/]*|[^\\/]*(?:\.sw.|~)|4913)$/;
  * Calls back when a config's file is saved, or a file appears beside an included one, where a glob may take it.
  * The main file's folder isn't watched, since it may be a home folder or /tmp.
  */
-export function watchFiles(mainFile: string, files: readonly string[], onChange: () => void): () => void {
+export function watchFiles(
+  mainFile: string,
+  files: readonly string[],
+  readAt: number,
+  onChange: () => void,
+): () => void {
   const main = resolve(mainFile);
   const paths = [main, ...files.map((file) => resolve(file)).filter(isRegularFile)];
   const folders = new Set(paths.map((path) => dirname(path)).filter((folder) => folder !== dirname(main)));
@@ -26,6 +31,10 @@ export function watchFiles(mainFile: string, files: readonly string[], onChange:
       clearTimeout(timer);
       timer = setTimeout(onChange, SETTLE_MILLISECONDS);
     })
+    // A save may have come between the reading of the files and the start of the watch.
+    .on('ready', () => {
+      if (paths.some((path) => (statsOf(path)?.mtimeMs ?? 0) > readAt)) timer ??= setTimeout(onChange);
+    })
     // When the system has no watches left, the reload key still works.
     .on('error', () => {});
   return () => {
@@ -34,10 +43,14 @@ export function watchFiles(mainFile: string, files: readonly string[], onChange:
   };
 }
 
-export function isRegularFile(path: string): boolean {
+function statsOf(path: string): Stats | undefined {
   try {
-    return statSync(path).isFile();
+    return statSync(path);
   } catch {
-    return false;
+    return undefined;
   }
+}
+
+export function isRegularFile(path: string): boolean {
+  return statsOf(path)?.isFile() ?? false;
 }

@@ -91,11 +91,17 @@ export const BINDINGS: readonly Binding<Action, Place>[] = [
       help: 'Why, Variables, Settings, Files, Backend or Response',
       places: within(PANES),
     },
-    { action: 'focus', keys: ['tab', 'shift-tab'], help: 'The next or previous pane', places: within(PANES, 'pane') },
+    {
+      action: 'focus',
+      keys: ['tab', 'shift-tab'],
+      givesWay: true,
+      help: 'The next or previous pane',
+      places: within(PANES, 'pane'),
+    },
     {
       action: 'choose',
       keys: ['enter'],
-      help: 'Take what is chosen; in the config, go into an include, or ask "why not?"',
+      help: 'Take what is chosen: a step\'s details, a route, an include; on other config lines, ask "why not?"',
       places: { ...within(PANES), backend: 'set', routes: 'trace it', edit: 'done', search: 'done' },
     },
     {
@@ -110,13 +116,13 @@ export const BINDINGS: readonly Binding<Action, Place>[] = [
       action: 'edit',
       keys: ['e'],
       help: 'Edit the request; the trace follows as you type',
-      places: { ...within(PANES, 'request'), config: '' },
+      places: { ...within(PANES, 'edit'), config: '' },
     },
     {
       action: 'flip',
       keys: ['f', 'space'],
       help: 'Flip a file that was looked for between present and absent',
-      places: { ...within(PANES, 'flip file'), config: '' },
+      places: { ...within(PANES, 'flip'), config: '' },
     },
     {
       action: 'backend',
@@ -139,12 +145,14 @@ export const BINDINGS: readonly Binding<Action, Place>[] = [
     {
       action: 'follow',
       keys: ['F'],
+      givesWay: true,
       help: 'Follow redirects and proxy_pass within this config, or stop',
       places: { ...within(PANES), steps: 'follow' },
     },
     {
       action: 'commands',
       keys: ['c'],
+      givesWay: true,
       help: 'Show the request as a trace command and as curl',
       places: { ...within(PANES), steps: 'curl' },
     },
@@ -154,7 +162,7 @@ export const BINDINGS: readonly Binding<Action, Place>[] = [
       action: 'why',
       keys: ['w'],
       help: 'Why not the server or location under the cursor?',
-      places: { ...within(PANES), steps: 'why not', config: 'why not this?' },
+      places: { ...within(PANES), steps: 'why', config: 'why not this?' },
     },
     {
       action: 'search',

@@ -24,9 +24,11 @@ import { inputLine } from './screen/text-input.ts';
 const MENU_WIDTH = 36;
 
 function Panes({ state, areas }: { readonly state: ExplorerState; readonly areas: Areas }): ReactNode {
-  const { steps, config, details } = areas.panes;
+  const { steps, config, details, aside } = areas.panes;
+  const asideTab = state.tab === 'Why' ? 'Variables' : 'Why';
   const { cursor, step, run } = state;
   const focus = state.mode.kind === 'edit' || state.mode.kind === 'backend' ? undefined : state.focus;
+  const detail = details && detailsView(state, inside(details));
   const { fileNames } = state.config;
   const files = fileNames.length > 1 ? `file ${fileNames.indexOf(cursor.file) + 1}/${fileNames.length}` : '';
   return (
@@ -49,12 +51,20 @@ function Panes({ state, areas }: { readonly state: ExplorerState; readonly areas
           view={configView(state, inside(config))}
         />
       )}
-      {details && (
+      {detail && (
         <Pane
           area={details}
           title={tabsTitle(state, details.width)}
           isFocused={focus === 'details'}
-          view={detailsView(state, inside(details))}
+          corner={focus === 'steps' && detail.total > detail.lines.length ? 'Enter to scroll' : ''}
+          view={detail}
+        />
+      )}
+      {aside && (
+        <Pane
+          area={aside}
+          title={asideTab}
+          view={detailsView({ ...state, tab: asideTab, detailTop: 0 }, inside(aside))}
         />
       )}
     </>

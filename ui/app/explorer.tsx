@@ -14,5 +14,9 @@ export function Explorer({ first, display }: { readonly first: ExplorerState; re
     (before, key) => pressKey(before, key, display),
   );
   useBackgroundWork(state, update);
-  return <Frame display={display} draw={() => <ExplorerScreen state={state} size={display} />} />;
+  return (
+    <Frame display={display}>
+      <ExplorerScreen state={state} size={display} />
+    </Frame>
+  );
 }

@@ -67,7 +67,7 @@ const TOPICS = {
   },
   bytes: {
     prompt: 'Which bytes does the client get?',
-    noun: 'bytes',
+    noun: 'body',
     answer: ({ outcome }) => hexOf(redactFile(outcome.body).slice(0, 24)) || undefined,
   },
 } as const satisfies Record<string, Topic>;

@@ -33,9 +33,16 @@ export const LESSON_BINDINGS: readonly Binding<Action, Place>[] = [
   },
   {
     group: LESSONS,
+    action: 'move',
+    keys: ['g', 'G', 'home', 'end'],
+    help: 'The first or last',
+    places: within(PLACES),
+  },
+  {
+    group: LESSONS,
     action: 'go',
     keys: ['enter', 'space'],
-    help: 'Start, answer, take the next step, or trace the chosen check',
+    help: 'Start, answer, go to the next step that matters, or trace the chosen check',
     places: { menu: 'start', question: 'answer', walk: 'go on', mend: 'trace it' },
   },
   {

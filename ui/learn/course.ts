@@ -2,6 +2,7 @@
 import type { Config } from '../../engine/core/config.ts';
 import { type InputError, isInputError } from '../../engine/model/errors.ts';
 import { parseRequest } from '../../engine/request/parse.ts';
+import { toStep } from '../app/actions/move.ts';
 import { attempt, type ExplorerState, startState } from '../app/model/state.ts';
 import type { Notice } from '../app/screen/footer.tsx';
 import type { Workspace } from '../app/workspace.ts';
@@ -101,11 +102,18 @@ function explorerFor(course: Course, workspace: Workspace, request: string): Exp
   return startState({ workspace, loaded: attempt(() => workspace.load()), request: parseRequest(request), examples });
 }
 
+/** The next step worth a learner's time, or -1. With one server, nothing is decided by choosing it. */
+export function nextTellingStep({ run, config }: ExplorerState, after: number): number {
+  const isForegone = (kind: string): boolean => config.servers.length === 1 && (kind === 'listen' || kind === 'host');
+  return run.stops.findIndex(({ step, text }, index) => index > after && !text.isMinor && !isForegone(step.kind));
+}
+
 export function answer(course: Course, { index, config, choices, choice }: Asked): Course {
   const lesson = lessonOf(course);
   const question = lesson.questions[index]!;
   const [guess, truth] = [choices[choice]!, answerTo(config, question)];
-  const explorer = explorerFor(course, course.desk.open(lesson, lesson.config), question.request);
+  const opened = explorerFor(course, course.desk.open(lesson, lesson.config), question.request);
+  const explorer = toStep(opened, nextTellingStep(opened, -1));
   return {
     ...course,
     right: course.right + Number(guess === truth),

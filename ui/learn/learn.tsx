@@ -1,4 +1,3 @@
-import { Box } from 'ink';
 import type { ReactNode } from 'react';
 import { ExplorerScreen } from '../app/explorer-screen.tsx';
 import { type Display, inside, type Size, topFor } from '../app/screen/display.ts';
@@ -7,12 +6,12 @@ import { Frame } from '../app/screen/frame.tsx';
 import { footerLine, helpLines } from '../app/screen/key-table.ts';
 import type { Line } from '../app/screen/line.ts';
 import { Pane, viewportOf } from '../app/screen/pane.tsx';
-import { Rows } from '../app/screen/rows.tsx';
+import { Below, Rows } from '../app/screen/rows.tsx';
 import { useStore } from '../app/screen/use-store.ts';
 import { useBackgroundWork, useWatch } from '../app/use-background-work.ts';
 import { printable } from '../text.ts';
 import { type Action, LESSON_BINDINGS } from './bindings.ts';
-import { type Asked, type Course, isMended, lessonOf, type Mending, recheck } from './course.ts';
+import { type Asked, type Course, isMended, lessonOf, type Mending, nextTellingStep, recheck } from './course.ts';
 import { LESSON_CONFIG } from './lesson.ts';
 import { placeIn, pressInCourse, walkSize } from './press.ts';
 import { layOutSheet } from './sheet.ts';
@@ -29,7 +28,7 @@ const WELCOME = 'Read a few lines of config, predict what nginx does with a requ
 function wordsNow({ stage }: Course): Partial<Record<Action, string>> {
   if (stage.kind === 'mend' && isMended(stage)) return { go: 'finish', next: '', hint: '' };
   if (stage.kind !== 'walk') return {};
-  return stage.explorer.step === stage.explorer.run.stops.length - 1 ? { next: '' } : { go: 'next step', next: 'skip' };
+  return nextTellingStep(stage.explorer, stage.explorer.step) < 0 ? { next: '' } : { go: 'next step', next: 'skip' };
 }
 
 function footerKeys(course: Course, width: number): Line {
@@ -93,9 +92,9 @@ function CourseScreen({ course, size }: Props): ReactNode {
     return (
       <>
         <Rows x={0} y={0} width={size.width} lines={verdict} />
-        <Box marginTop={verdict.length} width={rest.width} height={rest.height}>
+        <Below rows={verdict.length}>
           <ExplorerScreen state={{ ...stage.explorer, notice }} size={rest} keys={keys} />
-        </Box>
+        </Below>
       </>
     );
   }
@@ -131,5 +130,9 @@ export function Learn({ first, display }: { readonly first: Course; readonly dis
     update((now) => ({ ...now, exploring: now.exploring && change(now.exploring) })),
   );
   useWatch(stage.kind === 'mend' ? stage.workspace : undefined, [], () => update(recheck));
-  return <Frame display={display} draw={() => <CourseScreen course={course} size={display} />} />;
+  return (
+    <Frame display={display}>
+      <CourseScreen course={course} size={display} />
+    </Frame>
+  );
 }

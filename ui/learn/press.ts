@@ -17,6 +17,7 @@ import {
   isMended,
   lessonOf,
   type Mending,
+  nextTellingStep,
   recheck,
   startMend,
   toMenu,
@@ -34,10 +35,10 @@ export function walkSize(walk: Walk, { width, height }: Size): Size {
 
 function inWalk(course: Course, walk: Walk, action: Action, key: Key, display: Display): Course {
   const { explorer } = walk;
-  const showing = (next: ExplorerState): Course => ({ ...course, stage: { ...walk, explorer: next } });
-  if (action === 'next' || (action === 'go' && explorer.step === explorer.run.stops.length - 1))
-    return afterWalk(course, walk);
-  if (action === 'go') return showing(toStep(explorer, explorer.step + 1));
+  const showing = (moved: ExplorerState): Course => ({ ...course, stage: { ...walk, explorer: moved } });
+  const next = nextTellingStep(explorer, explorer.step);
+  if (action === 'next' || (action === 'go' && next < 0)) return afterWalk(course, walk);
+  if (action === 'go') return showing(toStep(explorer, next));
   const size = walkSize(walk, display);
   if (action === 'scroll') return showing({ ...move({ ...explorer, focus: 'details' }, key, size), focus: 'steps' });
   return showing(pressKey(explorer, key, { ...display, ...size }));

@@ -39,7 +39,7 @@ export function layOutSheet(course: Course, stage: Asked | Mending, size: Size):
   const lines = prose(wordsOf(course, stage), width - 4);
   const y = Math.min(lines.length + 2, Math.floor(size.height * 0.4));
   const rest = size.height - 1 - y;
-  const left = Math.floor(width * 0.55);
+  const left = Math.floor(width * 0.58);
   const upper = Math.floor(rest / 2);
   const [server, task]: [Area, Area] =
     width >= SIDE_BY_SIDE

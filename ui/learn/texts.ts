@@ -88,26 +88,21 @@ export function verdictLines({ guess, answer }: Walk, width: number): Line[] {
 /** One list of rows for each check, after the rows that say how it stands. */
 export function checkBlocks(mending: Mending, width: number): Line[][] {
   const { loaded, results, choice } = mending;
-  if (isInputError(loaded)) {
-    const place = loaded.source ? `Line ${loaded.source.line}: ` : '';
-    return [
-      [
-        ...paragraph(printable(place + loaded.message), width, 'bad'),
-        ...paragraph(printable(loaded.hint ?? ''), width),
-      ],
-    ];
-  }
+  if (isInputError(loaded)) return [paragraph("The config doesn't load. o opens it at the error.", width, 'bad')];
   return [
     isMended(mending) ? paragraph('Mended: every check passes.', width, 'good') : [],
     ...results.map(({ request, ask, want, got, passes }, at) => {
       const rows = [
         ...flow([span(printable(request))], width - 2, [passes ? span('✓ ', 'good') : span('✗ ', 'bad')]),
         ...flow(
-          [span(`${topicOf(ask)!.noun}: `, 'faint'), span(printable(want), passes ? 'faint' : undefined)],
+          [
+            span(`${topicOf(ask)!.noun} ${passes ? 'is' : 'should be'} `, 'faint'),
+            span(printable(want), passes ? 'faint' : undefined),
+          ],
           width - 2,
           [span('  ')],
         ),
-        ...(passes ? [] : flow([span(`but now: ${got}`, 'bad')], width - 2, [span('  ')])),
+        ...(passes ? [] : flow([span(`but is ${got}`, 'bad')], width - 2, [span('  ')])),
       ];
       return rows.map((row, line) => listRow(row, width, at === choice && line === 0));
     }),

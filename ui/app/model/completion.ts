@@ -40,6 +40,8 @@ function wordsAfter(previous: string, word: string, config: Config, run: Run): r
 export function completionAt({ text, cursor }: TextInput, config: Config, run: Run): Completion {
   const before = text.slice(0, cursor);
   const start = before.lastIndexOf(' ') + 1;
+  // Inside quotes, a space doesn't start a word.
+  if (/['"]/.test(before.slice(0, start).replace(/'[^']*'|"[^"]*"/g, ''))) return { start, words: [] };
   const word = before.slice(start);
   const previous = before.slice(0, start).trimEnd().split(' ').at(-1)!;
   const fits = (each: string): boolean => each !== word && (each.startsWith(word) || each.startsWith(`'${word}`));

@@ -83,11 +83,7 @@ export function whyLines(state: ExplorerState, width: number): Line[] {
     details.filter(({ isMinor }) => isLong && isMinor),
   ];
   return [
-    ...annotated(
-      [span(text.summary, 'strong')],
-      step.source ? placeNamer(state.config.mainFile)(step.source) : '',
-      width,
-    ),
+    ...paragraph(text.summary, width, 'strong'),
     ...('regex' in step && step.regex ? regexLines(step.regex, width) : []),
     ...detailLines(early, state.config, width),
     [],

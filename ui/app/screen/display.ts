@@ -1,5 +1,3 @@
-import { createContext } from 'react';
-
 export interface Size {
   readonly width: number;
   readonly height: number;
@@ -17,8 +15,6 @@ export interface Display extends Size {
   /** Hands the terminal back to the shell until `fg`. */
   suspend(): void;
 }
-
-export const ColourContext = createContext(true);
 
 export function clamp(value: number, least: number, most: number): number {
   return Math.max(least, Math.min(value, most));

@@ -11,6 +11,8 @@ export interface Binding<Action extends string = string, Place extends string = 
   readonly places: Readonly<Partial<Record<Place, string>>>;
   /** Its keys as the footer writes them, if not just the first. */
   readonly short?: string;
+  /** A full footer drops it before the others. */
+  readonly givesWay?: boolean;
 }
 
 const KEY_NAMES: Readonly<Record<string, string>> = {
@@ -24,7 +26,7 @@ const KEY_NAMES: Readonly<Record<string, string>> = {
 };
 /** The footer never drops these for lack of room. */
 const ALWAYS_IN_FOOTER = new Set(['help', 'quit', 'back']);
-const KEYS_COLUMN = 25;
+const KEYS_COLUMN = 27;
 
 function keyName(key: string): string {
   return KEY_NAMES[key] ?? (key.length === 1 ? key : key.replace(/\b\w/g, (letter) => letter.toUpperCase()));
@@ -55,7 +57,8 @@ export function footerLine(table: readonly Binding[], place: string, width: numb
   ];
   const shown = table.filter(({ places }) => places[place]);
   while (lineCells(shown.flatMap(itemOf)) > width + 1) {
-    const last = shown.findLastIndex(({ action }) => !ALWAYS_IN_FOOTER.has(action));
+    const minor = shown.findLastIndex(({ givesWay }) => givesWay);
+    const last = minor >= 0 ? minor : shown.findLastIndex(({ action }) => !ALWAYS_IN_FOOTER.has(action));
     if (last < 0) break;
     shown.splice(last, 1);
   }

@@ -1,7 +1,6 @@
-import { Box, Transform } from 'ink';
-import { type ReactNode, useContext } from 'react';
-import { ColourContext } from './display.ts';
-import { clip, type Line, paintLine } from './line.ts';
+import { type ReactNode, useContext, useLayoutEffect } from 'react';
+import { Surface } from './canvas.ts';
+import { clip, type Line } from './line.ts';
 
 interface Props {
   readonly x: number;
@@ -10,17 +9,17 @@ interface Props {
   readonly lines: readonly Line[];
 }
 
-/**
- * Lines at a place on the screen. They are cut to fit already, so they reach Ink through a transform of
- * blank lines: measuring and wrapping them again would double the time of a frame.
- */
+/** Lines at a place in the `Frame` around it. Later ones cover earlier ones. */
 export function Rows({ x, y, width, lines }: Props): ReactNode {
-  const hasColour = useContext(ColourContext);
-  if (lines.length === 0) return null;
-  const painted = lines.map((line) => paintLine(clip(line, width), hasColour));
-  return (
-    <Box position="absolute" marginLeft={x} marginTop={y} width={width} height={lines.length}>
-      <Transform transform={(_, index) => painted[index] ?? ''}>{lines.map(() => ' ').join('\n')}</Transform>
-    </Box>
-  );
+  const { canvas, top } = useContext(Surface);
+  useLayoutEffect(() => {
+    for (const [index, line] of lines.entries()) canvas.put(x, top + y + index, clip(line, width));
+  });
+  return null;
+}
+
+/** Moves what is inside it down. */
+export function Below({ rows, children }: { readonly rows: number; readonly children: ReactNode }): ReactNode {
+  const { canvas, top } = useContext(Surface);
+  return <Surface value={{ canvas, top: top + rows }}>{children}</Surface>;
 }

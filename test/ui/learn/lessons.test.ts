@@ -1,0 +1,77 @@
+import { readFileSync } from 'node:fs';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { builtInLessons } from '../../../cli/terminal/lesson-files.ts';
+import { answerTo, choicesFor, runChecks } from '../../../ui/learn/answers.ts';
+import { loadLessonConfig, parseLesson } from '../../../ui/learn/lesson.ts';
+import { errorOf } from '../../support.ts';
+import { givenConfig, mendedConfig } from './mends.ts';
+
+const lessons = builtInLessons();
+const FROZEN = readFileSync(new URL('fixtures/lesson-1.yaml', import.meta.url), 'utf8');
+
+test('the lessons come in order, under the names that progress files hold', () => {
+  assert.is(
+    lessons.map(({ id }) => id).join(' '),
+    'listen server-names no-host prefix-and-exact regexes nesting root-and-alias index try-files return last-and-break query-strings if proxy-pass error-page inheritance charsets',
+  );
+});
+
+for (const lesson of lessons) {
+  test(`${lesson.id}: each answer is among the written choices, so it doesn't stand out`, () => {
+    const config = loadLessonConfig(lesson);
+    for (const question of lesson.questions) {
+      const choices = question.choices ?? choicesFor(config, question);
+      assert.ok(
+        choices.length > 1 && choices.includes(answerTo(config, question)),
+        `${question.request}: ${answerTo(config, question)}`,
+      );
+    }
+  });
+
+  const { mend } = lesson;
+  if (!mend) continue;
+  test(`${lesson.id}: the task fails as given, and passes with a real mend`, () => {
+    const failures = (text: string) =>
+      runChecks(loadLessonConfig(lesson, text), mend.checks).filter(({ passes }) => !passes);
+    assert.ok(failures(givenConfig(lesson)).length > 0);
+    assert.equal(failures(mendedConfig(lesson)), []);
+  });
+}
+
+test('a lesson of format 1 opens, and the engine adds the answer that its choices lack', () => {
+  const lesson = parseLesson(FROZEN, 'tea.yaml', 'tea');
+  const config = loadLessonConfig(lesson);
+  assert.equal(
+    lesson.questions.map((question) => choicesFor(config, question)),
+    [
+      ['location /tea', 'location /coffee'],
+      ['cake', 'scones', 'none'],
+    ],
+  );
+});
+
+const FAULTS: [from: string, to: string, line: number, message: RegExp][] = [
+  ['version: 1', 'version: 2', 2, /format 2, and we read format 1/],
+  ['title:', 'titel:', 3, /unknown key "titel"/],
+  ['title: Tea', 'title: a: Tea', 3, /not valid YAML/],
+  ['root /srv;', 'rot /srv;', 10, /unknown directive "rot"/],
+  ['/srv/plain.txt', '/srv/../../x', 15, /no \. or \.\./],
+  ['/srv/empty/', '/srv/plain.txt/x', 16, /listed as a file/],
+  ['GET /teapot', 'GET /teapot --hots a', 19, /unknown flag --hots/],
+  ['ask: location', 'ask: status', 19, /needs choices/],
+  ['ask: location', 'ask: place', 20, /expected server, location/],
+  ['  task: Serve coffee.\n', '', 26, /mend.task: it is missing/],
+  ['want: 200', 'want: 418', 33, /every check passes before any mend/],
+];
+
+for (const [from, to, line, message] of FAULTS) {
+  test(`a lesson is refused at its line: ${message.source}`, () => {
+    const error = errorOf(() => parseLesson(FROZEN.replace(from, to), 'tea.yaml', 'tea'));
+    assert.match(error.message, message);
+    assert.equal(error.source, { file: 'tea.yaml', line });
+    assert.ok(error.hint);
+  });
+}
+
+test.run();
