@@ -172,7 +172,7 @@ export const COMMANDS: readonly Command[] = [
     flags: [],
     readsConfig: false,
     takesRequest: false,
-    examples: ['source <(trace completion bash)'],
+    examples: ['eval "$(trace completion bash)"'],
   },
 ];
 

@@ -51,7 +51,7 @@ ${menus.map(commandCase).toReversed().join('\n')}
   esac
 }
 
-if [[ $zsh_eval_context[-1] == loadautofunc ]]; then
+if (( $+compstate )); then
   _nginx_trace "$@"
 else
   (( $+functions[compdef] )) || { autoload -Uz compinit && compinit -i }

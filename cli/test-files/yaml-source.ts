@@ -47,6 +47,7 @@ export class YamlSource {
     // The parser's own check for repeated keys takes quadratic time.
     const { contents, errors, warnings } = parseDocument(text, { prettyErrors: false, uniqueKeys: false });
     const [fault] = [...errors, ...warnings];
+    if (fault?.code === 'RESOURCE_EXHAUSTION') throw this.tooDeep(fault.pos[0]);
     if (fault?.code === 'MULTIPLE_DOCS')
       throw this.errorAt(fault.pos[0], 'a test file holds one YAML document', 'Put the second in a file of its own.');
     if (fault) throw this.errorAt(fault.pos[0], `this is not valid YAML: ${fault.message}`, QUOTE_IT);

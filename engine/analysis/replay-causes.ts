@@ -23,6 +23,8 @@ export const BULK = { detail: 'none', readsBody: false } as const;
 
 /** A broken, oversized, slow or abandoned request gets these wherever it was going. */
 const CLIENT_FAULTS = new Set([0, 9, 400, 408, 411, 413, 414, 417, 421, 431, 494, 495, 496, 497, 499, 501, 505]);
+/** These give 413 and 400, which an `error_page` may have turned into any other status. */
+const FAULTY_LENGTHS = ['999999999999', 'broken'];
 /** What conditional and range headers make of a 200. */
 const CONDITIONAL = new Set([206, 304, 412, 416]);
 const MOST_DISK_STATES = 24;
@@ -44,7 +46,7 @@ export class CauseFinder {
     this.unlogged = new UnloggedInputs(config);
   }
 
-  account(first: Trace, entry: LogEntry, logged: number, { arrivals, isCut, known }: Choices): Account {
+  account(first: Trace, entry: LogEntry, logged: number, { arrivals, isOpen }: Choices): Account {
     const others = (isSameHost: boolean): Request[] =>
       arrivals
         .slice(1)
@@ -66,10 +68,7 @@ export class CauseFinder {
           traced: gives(traced, logged) && traced.outcome.upstreams.length === 0 ? traced : first,
         };
     }
-    return {
-      cause: isCut && (known.host === undefined || known.port === undefined) ? 'arrival' : undefined,
-      traced: first,
-    };
+    return { cause: isOpen ? 'arrival' : undefined, traced: first };
   }
 
   private accountAt(traced: Trace, entry: LogEntry, logged: number): Account {
@@ -78,7 +77,16 @@ export class CauseFinder {
       return { cause: 'backend', traced: this.withBackendSaying(logged, traced) };
     const onOtherDisk = traced.probes.length > 0 ? this.searchDisks(traced, entry, logged) : undefined;
     if (onOtherDisk) return { cause: 'files', traced: onOtherDisk };
-    return { cause: this.causeInSteps(traced.request, entry), traced };
+    const cause = this.causeInSteps(traced.request, entry);
+    const refused = cause === undefined ? this.withFaultyBody(traced.request, logged) : undefined;
+    return refused ? { cause: 'client', traced: refused } : { cause, traced };
+  }
+
+  private withFaultyBody(request: Request, logged: number): Trace | undefined {
+    const kept = request.headers?.filter(([name]) => name !== 'Content-Length') ?? [];
+    return FAULTY_LENGTHS.map((length) =>
+      trace(this.config, { ...request, headers: [...kept, ['Content-Length', length]] }, BULK),
+    ).find(({ outcome }) => outcome.status === logged);
   }
 
   /** An error from the backend may have led on to an error page, which then had a hit. */

@@ -29,8 +29,14 @@ export interface Choices {
   readonly known: Known;
   /** The likeliest first. Never empty. */
   readonly arrivals: readonly Arrival[];
-  /** There are more than we list. */
-  readonly isCut: boolean;
+  /** There are more than we can list. */
+  readonly isOpen: boolean;
+}
+
+interface Candidates extends Pick<Choices, 'isOpen'> {
+  readonly likely: readonly Arrival[];
+  /** Never the first choice. */
+  readonly possible: readonly Arrival[];
 }
 
 const MOST_CHOICES = 16;
@@ -108,17 +114,23 @@ export class ArrivalFinder {
   private choose(known: Known): Choices {
     const { host, port, https = port === 443, addr } = known;
     const listeners = this.listenersFor(known);
-    const all = host === undefined ? this.withEachHost(known, listeners) : this.withHost(known, host, listeners);
-    const asWritten = {
-      host: host ?? DEFAULT_HOST,
-      port: port ?? (https ? 443 : 80),
-      addr,
-      https,
-      proxyProtocol: false,
-    };
-    const few = all.length > 0 ? all.slice(0, MOST_CHOICES) : [asWritten];
+    const { likely, possible, isOpen } =
+      host === undefined ? this.withEachHost(known, listeners) : this.withHost(known, host, listeners);
+    const few = likely.slice(0, MOST_CHOICES);
     const serving = few.length > 1 ? few.filter((arrival) => this.serves(arrival)) : few;
-    return { known, arrivals: [...new Set([...serving, ...few])], isCut: all.length > MOST_CHOICES };
+    const arrivals = [...new Set([...serving, ...few]), ...possible.slice(0, MOST_CHOICES)];
+    // Plain HTTP sent to a TLS port, which `error_page 497` may answer.
+    const secure = known.https === undefined ? arrivals.filter((arrival) => arrival.https) : [];
+    arrivals.push(...secure.map((arrival) => ({ ...arrival, https: false })));
+    if (arrivals.length === 0)
+      arrivals.push({
+        host: host === undefined ? DEFAULT_HOST : host,
+        port: port ?? (https ? 443 : 80),
+        addr,
+        https,
+        proxyProtocol: false,
+      });
+    return { known, arrivals, isOpen: isOpen || likely.length > MOST_CHOICES };
   }
 
   private listenersFor({ port, https, addr }: Known): Listener[] {
@@ -138,29 +150,36 @@ export class ArrivalFinder {
     return { host, port, addr: addr === '127.0.0.1' ? undefined : addr, https, proxyProtocol };
   }
 
-  /** Listeners that know the name come alone, as those that don't would only offer their default server. */
-  private withHost(known: Known, host: Bytes | null, listeners: readonly Listener[]): Arrival[] {
+  /** A listener that doesn't know the name offers only its default server, such as a catch-all redirect. */
+  private withHost(known: Known, host: Bytes | null, listeners: readonly Listener[]): Candidates {
     const name = parseHost(host ?? '', false)?.name ?? '';
-    const named = listeners.length > 1 ? listeners.filter((listener) => nameOn(listener, name)) : [];
+    const named = new Set(listeners.length > 1 ? listeners.filter((listener) => nameOn(listener, name)) : []);
     const isInHost = ({ port }: Listener): number => Number(host?.endsWith(`:${port}`) ?? false);
-    return (named.length > 0 ? named : listeners)
-      .toSorted((a, b) => isInHost(b) - isInHost(a))
-      .map((listener) => this.arrivalAt(listener, host, known));
+    const isUsual = ({ port }: Listener): boolean => port === 80 || port === 443 || port === known.port;
+    const at = (some: readonly Listener[]): Arrival[] =>
+      some.toSorted((a, b) => isInHost(b) - isInHost(a)).map((listener) => this.arrivalAt(listener, host, known));
+    const others = named.size > 0 ? listeners.filter((listener) => !named.has(listener) && isUsual(listener)) : [];
+    return { likely: at(named.size > 0 ? [...named] : listeners), possible: at(others), isOpen: false };
   }
 
   /** The server with the most locations comes first: it is the likeliest to be the site. */
-  private withEachHost(known: Known, listeners: readonly Listener[]): Arrival[] {
-    this.writers ??= serversWriting(this.config, this.logName).toSorted(
+  private withEachHost(known: Known, listeners: readonly Listener[]): Candidates {
+    const writers = (this.writers ??= serversWriting(this.config, this.logName).toSorted(
       (a, b) => b.locations.length - a.locations.length,
-    );
+    ));
     const arrivals = new Map<string, Arrival>();
-    for (const server of this.writers) {
+    for (const server of writers) {
       if (arrivals.size > MOST_CHOICES) break;
       const own = listeners.filter(({ servers }) => servers.has(server));
       for (const host of hostsOf(server))
         for (const listener of own) arrivals.set(`${host} ${listener.label}`, this.arrivalAt(listener, host, known));
     }
-    return [...arrivals.values()];
+    const byAddress = listeners
+      .slice(0, MOST_CHOICES)
+      .filter(({ defaultServer }) => writers.includes(defaultServer))
+      .flatMap((listener) => [DEFAULT_HOST, null].map((host) => this.arrivalAt(listener, host, known)));
+    const hasRegexName = writers.some(({ names }) => names.some(({ regex }) => regex));
+    return { likely: [...arrivals.values()], possible: byAddress, isOpen: hasRegexName };
   }
 
   /** False for a server that only redirects or hangs up, as port 80 of a TLS site does. */

@@ -24,7 +24,7 @@ export interface LinePattern {
 const MOST_FIELDS = 200;
 const MOST_TEMPLATE_BYTES = 16 * 1024;
 
-const ADDRESS = String.raw`[^\0- "]{1,64}?`;
+const ADDRESS = String.raw`[\w.:%-]{1,64}`;
 const HOST = String.raw`(?:\[[\w:.]{1,45}\]|[^\0- "/:]{0,255})`;
 /** Values whose shape is known, and which may hold the text that follows them. Each is bounded. */
 const SHAPES: ReadonlyMap<Bytes, string> = new Map([
@@ -39,7 +39,7 @@ const SHAPES: ReadonlyMap<Bytes, string> = new Map([
   ['time_iso8601', String.raw`\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d`],
 ]);
 /** Where only a space follows: values that have spaces of their own. */
-const UNQUOTED_REQUEST = String.raw`[^ ]+ [^ ]+ HTTP/[\d.]{1,3}`;
+const UNQUOTED_REQUEST = String.raw`(?:[^ ]+ [^ ]+ HTTP/[\d.]{1,3}|[^ ]*)`;
 const UNQUOTED_LIST = '[^ ]*(?:(?:(?<=,) | : )[^ ]*)*(?<!,)(?= (?!: ))';
 const LISTS = /^(?:upstream_\w+|http_x_forwarded_for|proxy_add_x_forwarded_for)$/;
 
