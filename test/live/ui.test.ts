@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
@@ -128,6 +128,24 @@ test('atomic saves trace again; a broken one shows in place; o opens the editor 
   await tmux.shows('editing +2 b.conf');
   tmux.press('s/lisen 81/listen 80 default_server; return 410/', 'Enter');
   await tmux.shows('→ 410', 'Steps');
+});
+
+test('the editor gets the real file behind a link under --fs-root, and the line of a dump', async () => {
+  const dump = `# configuration file /srv/x/nginx.conf:\n${CONFIG}\n# configuration file /srv/x/sites/a.conf:\n${siteSaying('one')}\n`;
+  open(80, 24, { 'dump.txt': dump, 'available/real.conf': siteSaying('linked') });
+  symlinkSync('/available/real.conf', join(folder, 'sites/0.conf'));
+  for (const [flags, editing] of [
+    ['-c nginx.conf --fs-root .', '+2 real.conf'],
+    ['-c dump.txt', '+9 dump.txt'],
+  ]) {
+    await tmux.run(`clear; trace ui ${flags}`);
+    await tmux.shows('q quit');
+    tmux.press('o');
+    await tmux.shows(`editing ${editing}`);
+    tmux.press('s/200/201/', 'Enter');
+    await tmux.shows('→ 201');
+    tmux.press('q');
+  }
 });
 
 test('--follow starts the app following', async () => {

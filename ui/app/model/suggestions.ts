@@ -51,7 +51,10 @@ function requestsTo(config: Config, listener: Listener, server: Server): Request
 
 /** A request that shows the config at work: to a named server, and answered rather than redirected or refused. */
 export function firstRequest(config: Config): Request {
-  const listeners = [...config.listeners.values()].flat();
+  // IPv4 first, since it needs no --addr.
+  const listeners = [...config.listeners.values()]
+    .flat()
+    .sort((a, b) => Number(a.address.includes(':')) - Number(b.address.includes(':')));
   const named = config.servers.filter((server) => hostsOf(server).length > 0);
   let best: { readonly request: Request; readonly merit: number } = {
     request: { method: 'GET', target: '/' },

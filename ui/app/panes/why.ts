@@ -8,14 +8,22 @@ import { placeNamer } from '../../wording/phrases.ts';
 import type { Detail } from '../../wording/types.ts';
 import { describeWhyNot } from '../../wording/why-not.ts';
 import { type ExplorerState, stopOf } from '../model/state.ts';
-import { cellsOf, flow, type Line, paragraph, span, spread, type Style } from '../screen/line.ts';
+import { cellsOf, flow, graphemesOf, type Line, paragraph, span, spread, type Style } from '../screen/line.ts';
 
 const MOST_DETAILS = 100;
 const LONGEST_SUBJECT = 10_000;
 const MARK_STYLES: Readonly<Record<Detail['mark'], Style>> = { '✓': 'good', '✗': 'bad', '·': 'faint', '!': 'warning' };
 
-/** Wrapped text with a note, such as its place, at the right of its first row. */
-export function annotated(text: Line, note: string, width: number, lead: Line = []): Line[] {
+/** Wrapped text with its place at the right of its first row. */
+export function annotated(text: Line, place: string, width: number, lead: Line = []): Line[] {
+  const most = Math.floor(width / 3);
+  // The end of a long place is the part that tells.
+  const note =
+    place.length > most
+      ? `…${graphemesOf(place)
+          .slice(1 - most)
+          .join('')}`
+      : place;
   const reserved = note === '' ? 0 : Math.min(cellsOf(note), Math.floor(width / 2)) + 2;
   const [first = [], ...rest] = flow(text, width - reserved, lead);
   return [spread(first, [span(note, 'faint')], width), ...rest];
