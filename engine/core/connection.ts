@@ -22,7 +22,7 @@ export class Connection {
   /** Where the connection comes from, and who nginx takes the client to be after realip. */
   peer: Bytes;
   client: Bytes;
-  isClientReplaced = false;
+  clientReplacedIn: 'request' | 'subrequest' | undefined = undefined;
   hasProxyHeader: boolean;
 
   /** The client's own request, which `$request_method` reads even in a subrequest. */

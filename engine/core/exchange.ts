@@ -81,7 +81,8 @@ export class Exchange {
   }
 
   get extension(): Bytes {
-    return lower(extensionOf(this.uri));
+    // While it reads a request, nginx takes the dots of `/..name` for no part of the name.
+    return !this.isInternal && /\/\.\.[^./]*$/.test(this.uri) ? '' : lower(extensionOf(this.uri));
   }
 
   caveat(message: Bytes, source: Source | undefined): void {
@@ -188,7 +189,7 @@ export class Exchange {
   probe(path: Bytes, wanted: FileProbe['wanted'], root: Bytes, at: Source | undefined): FileProbe {
     const { files, request, probes } = this.shared;
     const { kind: found } = files.stat(path);
-    const folder = root === path && wanted !== 'directory' ? folderOf(path) : root;
+    const folder = root === path && wanted !== 'directory' ? folderOf(path) : root || '/';
     const assumed =
       found === 'missing' &&
       !files.complete &&

@@ -24,6 +24,7 @@ export const CHANGES = {
   splitsCookiesOnlyAtSemicolons: { since: '1.29.6', what: 'A comma no longer separates cookies' },
   keepsBackendsAlive: { since: '1.29.7', what: '`proxy_pass` no longer sends `Connection: close`' },
   limitsHeaderCount: { since: '1.29.8', what: 'More than `max_headers` (1,000) request headers give 400' },
+  refusesRepeatedProxyAuthorization: { since: '1.29.7', what: 'A second Proxy-Authorization header gives 400' },
   refusesAliasAfterAnyRewrite: {
     since: '1.30.6',
     backport: '1.22.1',

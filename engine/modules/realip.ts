@@ -15,7 +15,7 @@ const recursive = setting('real_ip_recursive', false);
 /** Runs before the server's rewrites and again before access checks, but replaces the address only once. */
 export function replaceClient(exchange: Exchange, explainsRefusal: boolean): void {
   const { scope, shared } = exchange;
-  const entry = shared.isClientReplaced ? undefined : scope.entry(trustedProxies);
+  const entry = shared.clientReplacedIn ? undefined : scope.entry(trustedProxies);
   if (!entry) return;
   const header = scope.get(realIpHeader);
   const sent =
@@ -36,7 +36,7 @@ export function replaceClient(exchange: Exchange, explainsRefusal: boolean): voi
   );
   if (client !== undefined) {
     shared.client = formatAddress(client);
-    shared.isClientReplaced = true;
+    shared.clientReplacedIn = exchange.isSubrequest ? 'subrequest' : 'request';
   } else if (!explainsRefusal) return;
   exchange.steps?.add({
     kind: 'realip',
@@ -61,5 +61,11 @@ export const realipModule: Module = {
     real_ip_header: stores(realIpHeader, ({ args }) => args[0]!),
     real_ip_recursive: storesFlag(recursive),
   },
-  variables: { realip_remote_addr: { get: ({ shared }) => shared.peer } },
+  variables: {
+    // A request learns that its subrequest replaced the address only after an internal redirect.
+    realip_remote_addr: {
+      get: ({ shared, isInternal }) =>
+        shared.clientReplacedIn === 'subrequest' && !isInternal ? shared.client : shared.peer,
+    },
+  },
 };

@@ -64,6 +64,7 @@ function readRequestLine(exchange: Exchange, listener: Listener, buffers: HeadBu
   const { shared, server } = exchange;
   const { method, target: written } = shared.request;
   if (method !== 'GET' && !METHOD.test(method)) return exchange.refuse(400, 'bad-method', undefined, method);
+  exchange.method = method;
   const isTunnel = method === 'CONNECT' && exchange.config.version.parsesConnectTarget;
   const target = parseTarget(
     isTunnel ? (/^[^/?]*:\d*$/.test(written) ? `http://${written}/` : '') : written,
@@ -79,7 +80,6 @@ function readRequestLine(exchange: Exchange, listener: Listener, buffers: HeadBu
     );
   }
   shared.hasRequestLine = true;
-  exchange.method = method;
   if (typeof target === 'string') return exchange.refuse(400, target, undefined, written);
   shared.requestUri = target.raw;
   exchange.uri = target.uri;
@@ -115,7 +115,10 @@ function readHeader(exchange: Exchange, header: Header): number | undefined {
       String(server.get(maxHeaders)),
     );
   }
-  const isRepeat = ONCE_ONLY.test(lower(name)) && valuesOf(shared.headers, lower(name)).length > 0;
+  const key = lower(name);
+  const isOnceOnly =
+    ONCE_ONLY.test(key) || (key === 'proxy-authorization' && exchange.config.version.refusesRepeatedProxyAuthorization);
+  const isRepeat = isOnceOnly && valuesOf(shared.headers, key).length > 0;
   if (isRepeat) return exchange.refuse(400, 'repeated-header', undefined, name);
   shared.headers.push(header);
   return undefined;

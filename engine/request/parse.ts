@@ -61,6 +61,8 @@ function backendOf(values: FlagValues): BackendScript | undefined {
 function applyUrl(request: Request, hasHostFlag: boolean): Request {
   const [, scheme, user, authority, name = '', port, path = ''] = URL_PARTS.exec(request.target) ?? [];
   if (scheme === undefined || (hasHostFlag && request.port !== undefined)) return request;
+  if (name === '' && !hasHostFlag)
+    throw new InputError(`the URL "${decode(request.target)}" has no host`, { hint: SHAPE });
   const https = request.https || lower(scheme) === 'https';
   const literal = parseAddress(name.replace(/^\[(.*)\]$/, '$1'));
   const placed = {
@@ -70,7 +72,9 @@ function applyUrl(request: Request, hasHostFlag: boolean): Request {
     addr: request.addr ?? (literal && formatAddress(literal)),
   };
   if (hasHostFlag) return placed;
-  const login: Header[] = user ? [['Authorization', `Basic ${btoa(unescape(user, false))}`]] : [];
+  const login: Header[] = user
+    ? [['Authorization', `Basic ${btoa(unescape(user.includes(':') ? user : `${user}:`, false))}`]]
+    : [];
   return {
     ...placed,
     target: path.startsWith('/') ? path : `/${path}`,

@@ -11,6 +11,7 @@ import type { BackendCall } from '../../model/outcome.ts';
 import type { Header } from '../../model/request.ts';
 import type { ProxyUriRule } from '../../model/step.ts';
 import { escapePath, withQuery } from '../../request/escape.ts';
+import { SHORT_URI } from '../http/root.ts';
 import { callBackend } from './answer.ts';
 import { type Destination, Family, type Pass } from './family.ts';
 import { cookieDirectives, rewriteCookie } from './proxy-cookies.ts';
@@ -59,10 +60,7 @@ function sentUri(exchange: Exchange, replacement: Bytes, isDynamic: boolean): Se
   const replaces = replacement !== '' && exchange.fitsLocation;
   const prefix = replaces ? exchange.uri.slice(0, locationOf(exchange.scope)?.pattern.length) : '';
   if (replaces && prefix !== locationOf(exchange.scope)?.pattern && prefix === exchange.uri) {
-    exchange.caveat(
-      "the URI is now shorter than the location's prefix, on which older nginx releases crash",
-      exchange.scope.source,
-    );
+    exchange.caveat(SHORT_URI, exchange.scope.source);
   }
   const rest = exchange.uri.slice(prefix.length);
   const path = (replaces ? replacement : '') + (exchange.hadEscape || exchange.isInternal ? escapePath(rest) : rest);

@@ -11,8 +11,11 @@ export interface Root {
   readonly path: Template;
   /** How much of the URI an `alias` replaces: 0 for `root`, all of it in a regex location. */
   readonly replaces: number;
+  /** `root /` loses its slash like any other root, and is then empty but not relative. */
+  readonly isTop?: boolean;
 }
 
+export const SHORT_URI = "the URI is shorter than the location's prefix, on which some nginx releases crash";
 export const WHOLE_URI = Infinity;
 export const documentRoot = setting<Root>('root alias', { path: 'html', replaces: 0 });
 
@@ -34,15 +37,14 @@ function applyRoot(directive: Directive, scope: Scope, loader: Loader): void {
     refuse(directive, `the $${circular} variable cannot be used in the "${name}" directive`, 'Write the path out.');
   const path = loader.template(!location && written.endsWith('/') ? written.slice(0, -1) : written, directive);
   const replaces = !location ? 0 : location.regex ? WHOLE_URI : location.pattern.length;
-  scope.set(documentRoot, { path, replaces }, directive);
+  scope.set(documentRoot, { path, replaces, isTop: written === '/' }, directive);
 }
 
 /** The `root` or `alias` in force, as an absolute path. */
 export function rootPath(exchange: Exchange): Bytes {
   const entry = exchange.scope.entry(documentRoot);
   const path = expand((entry?.value ?? documentRoot.fallback).path, exchange, entry?.source ?? exchange.scope.source);
-  // `root /` loses its slash like any other root, which leaves a relative path: the prefix itself.
-  return path.startsWith('/') ? path : `${exchange.config.prefix}/${path}`;
+  return path.startsWith('/') || entry?.value.isTop ? path : `${exchange.config.prefix}/${path}`;
 }
 
 function isAliasUnusable({ scope, fitsLocation, isUriChanged, config }: Exchange): boolean {
@@ -57,6 +59,7 @@ export function mapUri(exchange: Exchange): { readonly root: Bytes; readonly pat
   const { scope, uri } = exchange;
   const { replaces } = scope.get(documentRoot);
   if (isAliasUnusable(exchange)) throw new Abort('alias-after-rewrite', scope.entry(documentRoot)?.source);
+  if (replaces !== WHOLE_URI && uri.length < replaces) exchange.caveat(SHORT_URI, scope.source);
   const root = rootPath(exchange);
   return { root, path: root + (replaces === WHOLE_URI && exchange.addsUriToAlias ? uri : uri.slice(replaces)) };
 }
@@ -67,7 +70,7 @@ function requestFilename(exchange: Exchange): Bytes | undefined {
 
 function realRoot(exchange: Exchange): Bytes | undefined {
   const { files } = exchange.shared;
-  const root = rootPath(exchange);
+  const root = rootPath(exchange) || '/';
   const { kind } = files.stat(root);
   if (kind === 'missing' || kind === 'not-directory') return files.complete ? undefined : root;
   return files.realPath(root);

@@ -1,3 +1,4 @@
+import { parseSize } from '../../config/values.ts';
 import type { Exchange } from '../../core/exchange.ts';
 import type { Module } from '../../core/module.ts';
 import { headerVariable, valuesOf } from '../../core/response.ts';
@@ -124,7 +125,11 @@ export const coreVariablesModule: Module = {
     ),
     status: fresh(({ errorStatus, response }) => String(errorStatus || response.status).padStart(3, '0')),
     nginx_version: fresh(({ config }) => config.version.name),
-    limit_rate: { get: () => '0', set: () => undefined },
+    limit_rate: {
+      ...unknowable("comes from limit_rate, which isn't modelled", '0'),
+      set: (exchange, value) =>
+        exchange.assign(exchange.config.variables.get('limit_rate')!, String(parseSize(value) ?? 0)),
+    },
     pipe: fresh(() => '.'),
     connection_requests: fresh(() => '1'),
     ...each(
