@@ -22,10 +22,13 @@ export const LIMITS = {
 /** How much of a body a trace reads and keeps. */
 export const BODY_BYTES = 64 * 1024;
 
+export function amountOf(most: number): string {
+  return most % MIB === 0 ? `${most / MIB} MiB` : String(most).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
 export function overLimit(name: keyof typeof LIMITS, source?: Source): InputError {
   const { most, what } = LIMITS[name];
-  const amount = most % MIB === 0 ? `${most / MIB} MiB` : String(most).replace(/\B(?=(\d{3})+$)/g, ',');
-  return new InputError(`over the limit on ${what}: ${amount}`, {
+  return new InputError(`over the limit on ${what}: ${amountOf(most)}`, {
     source,
     hint: 'Real sites stay far below this limit. Look for something that repeats or grows, or trace a smaller part.',
   });

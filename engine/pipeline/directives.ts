@@ -49,6 +49,12 @@ const CHECKS: Partial<Record<Shape, (directive: Directive) => unknown>> = {
     parseTime(directive.args[0]!, true) ?? invalidValue(directive, directive.args[0]!, 'a time such as 30s or 5m'),
 };
 
+/** Directives that change no outcome, but whose variables nginx requires to exist. */
+const USES_VARIABLES = /^(?:log_format|hash|limit_(?:req|conn)_zone|\w+_(?:cache_key|cache_bypass|no_cache))$/;
+
+const useVariables: DirectiveRule['apply'] = (directive, _, loader) =>
+  directive.args.forEach((word) => loader.template(word, directive));
+
 /** How the engine treats a directive, for the docs. */
 export function treatmentOf(name: Bytes): 'modelled' | 'caveated' | 'harmless' {
   if (RULES.has(name) || name === 'http' || name === 'include') return 'modelled';
@@ -68,7 +74,7 @@ function specOf(name: Bytes, form: DirectiveForm | undefined, context: Context):
     most,
     isSingleUse: form !== undefined && !rule?.args && isSingleUse(name, form),
     isUnmodelled: doubt !== undefined,
-    apply: rule?.apply ?? (check && ((directive) => void check(directive))),
+    apply: rule?.apply ?? (USES_VARIABLES.test(name) ? useVariables : check && ((directive) => void check(directive))),
   };
 }
 

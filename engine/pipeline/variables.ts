@@ -10,7 +10,7 @@ import { LENIENT_HINT } from './directives.ts';
 
 /** Variables of modules that we don't model, beyond those in nginx's reference. */
 const OTHERS =
-  /^(?:geoip_|echo_|otel_|opentracing_|brotli_ratio$|ancient_browser$|modern_browser$|msie$|connections_|ssl_ech_|quic$)/;
+  /^(?:geoip_|echo_|otel_|opentracing_|opentelemetry_|datadog_|srcache_|passenger_|vts_|nchan_|(?:brotli|zstd)_ratio$|ancient_browser$|modern_browser$|msie$|connections_|ssl_ech_|quic$)/;
 
 export function variableTable(version: NginxVersion): VariableTable {
   const builtIn = new Map<string, VariableDefinition>(
