@@ -77,7 +77,7 @@ const fileWithContent = z.strictObject({ path: serverPath, content: z.string('te
 export const testFileSchema = z
   .strictObject(
     {
-      version: z.literal(FORMAT_VERSION, String(FORMAT_VERSION)).describe('The version of this format.'),
+      version: z.literal(FORMAT_VERSION, `the number ${FORMAT_VERSION}`).describe('The version of this format.'),
       config: z.string('a path').min(1, 'a path').describe("The config, from this file's folder."),
       fsRoot: z.string('a path').optional().describe("The folder that stands for the server's / in includes."),
       prefix: serverPath.optional().describe('Where a relative root starts. Default: /usr/share/nginx.'),
@@ -91,7 +91,10 @@ export const testFileSchema = z
         .array(z.union([serverPath, fileWithContent], 'a path, or a map with path and content'), 'a list of paths')
         .optional()
         .describe('Every file on the server; a final / makes a folder. No other exists.'),
-      tests: z.array(test, 'a list of tests').min(1, 'a list with at least one test'),
+      tests: z
+        .array(test, 'a list of tests')
+        .min(1, 'a list with at least one test')
+        .max(20_000, 'a list of at most 20,000 tests'),
     },
     'a map with version, config and tests',
   )

@@ -1,4 +1,5 @@
 import {
+  type Document,
   isAlias,
   isMap,
   isScalar,
@@ -15,12 +16,26 @@ import type { Source } from '../../engine/model/source.ts';
 
 export type Path = readonly PropertyKey[];
 
-/** Room for some 20,000 tests. */
+/** Room for some 15,000 tests. */
 const MOST_BYTES = 8 * 1024 * 1024;
-const MOST_TOKENS = 1_000_000;
+const MOST_TOKENS = 400_000;
+/** A space or line end costs the parser little. */
+const BLANK_WEIGHT = 0.25;
 const MOST_DEPTH = 30;
 const SPLIT_IT = 'Split the tests over several files.';
 const QUOTE_IT = `Check the indentation. Quote a value that has ": " or starts with @, * or [: request: "GET / -H 'Accept: */*'"`;
+
+function parse(text: string): Document.Parsed {
+  // The parser makes an Error of every fault, and their stack traces could fill the memory.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    // Its own check for repeated keys takes quadratic time.
+    return parseDocument(text, { prettyErrors: false, uniqueKeys: false });
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
 
 /** A YAML document as plain data, which knows the place of each of its parts. */
 export class YamlSource {
@@ -44,8 +59,7 @@ export class YamlSource {
     this.lineStarts = [0];
     for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) this.lineStarts.push(at + 1);
     this.checkTokens();
-    // The parser's own check for repeated keys takes quadratic time.
-    const { contents, errors, warnings } = parseDocument(text, { prettyErrors: false, uniqueKeys: false });
+    const { contents, errors, warnings } = parse(text);
     const [fault] = [...errors, ...warnings];
     if (fault?.code === 'RESOURCE_EXHAUSTION') throw this.tooDeep(fault.pos[0]);
     if (fault?.code === 'MULTIPLE_DOCS')
@@ -96,12 +110,14 @@ export class YamlSource {
   private checkTokens(): void {
     let [count, offset, depth] = [0, 0, 0];
     for (const token of new Lexer().lex(this.text)) {
-      if (!'\x02\x18\x1f'.includes(token)) offset += token.length;
+      // The lexer's own markers stand for no text.
+      if ('\x02\x18\x1f'.includes(token)) continue;
+      offset += token.length;
       if (token === '[' || token === '{') depth++;
       else if (token === ']' || token === '}') depth--;
       if (depth > MOST_DEPTH) throw this.tooDeep(offset - 1);
-      if (++count > MOST_TOKENS)
-        throw this.errorAt(offset, 'over the limit on the YAML tokens of a test file: 1,000,000', SPLIT_IT);
+      if ((count += token.trim() === '' ? BLANK_WEIGHT : 1) > MOST_TOKENS)
+        throw this.errorAt(offset, 'over the limit on the YAML tokens of a test file: 400,000', SPLIT_IT);
     }
   }
 

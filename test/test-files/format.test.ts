@@ -56,6 +56,12 @@ const FAULTS: [what: string, text: string, line: number, said: RegExp][] = [
   ['deep brackets', '['.repeat(100_000), 1, /limit on nesting/],
   ['deep lists', '- '.repeat(100_000), 1, /limit on nesting/],
   ['a huge file', `# ${'x'.repeat(9_000_000)}`, 1, /limit on the size/],
+  [
+    'too many tests',
+    `${HEAD}tests: [&a { request: /, expect: { status: 200 } }${',*a'.repeat(20_000)}]`,
+    3,
+    /at most 20,000/,
+  ],
   ['a dense file', `[${'1,'.repeat(1_000_000)}]`, 1, /limit on the YAML tokens/],
 ];
 

@@ -21,7 +21,7 @@ const MOST_SERVERS = 20;
 const MOST_DIFFERENCES = 20;
 const MOST_UNREACHED = 40;
 
-const amount = (count: number): string => plural(count, '', '').trim();
+export const amount = (count: number): string => plural(count, '', '').trim();
 const title = (text: string): Row => ({ lead: '', text, tone: 'strong' });
 const more = (count: number, noun: string): Row[] =>
   count > 0 ? [{ lead: '  ', text: `and ${plural(count, `more ${noun}`)} (-v lists them)`, tone: 'faint' }] : [];

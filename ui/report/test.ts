@@ -4,7 +4,7 @@ import type { Look } from '../style.ts';
 import { plural, printable } from '../text.ts';
 import { placeNamer } from '../wording/phrases.ts';
 import { layOut } from './layout.ts';
-import { unreachedRows } from './replay.ts';
+import { amount, unreachedRows } from './replay.ts';
 import { traceReport } from './trace.ts';
 
 const LONGEST_VALUE = 500;
@@ -32,7 +32,7 @@ export function describeCoverage(
   { reached, locations, percent, isUnder }: TestTotals,
   failUnder: number | undefined,
 ): string {
-  return `${reached} of ${plural(locations, 'location')} reached (${percent}%)${isUnder ? `, under the required ${failUnder}%` : ''}`;
+  return `${amount(reached)} of ${plural(locations, 'location')} reached (${percent}%)${isUnder ? `, under the required ${failUnder}%` : ''}`;
 }
 
 export function unreachedLines({ coverage }: TestRun, look: Look, isVerbose: boolean): string[] {
@@ -64,7 +64,7 @@ export function testReport(run: TestRun, look: Look, isVerbose: boolean): string
   const failures = run.results.filter(({ mismatches }) => mismatches.length > 0);
   const doubtful = passes.filter(({ traced }) => traced.outcome.caveats.length > 0).length;
   const caveats = doubtful > 0 ? ` (${doubtful} with caveats${isVerbose ? '' : ', which -v shows'})` : '';
-  const summary = `${passes.length} passed${caveats}, ${failures.length} failed; ${describeCoverage(totals, run.failUnder)}`;
+  const summary = `${amount(passes.length)} passed${caveats}, ${amount(failures.length)} failed; ${describeCoverage(totals, run.failUnder)}`;
   return [
     ...(isVerbose && passes.length > 0 ? [...passes.flatMap((result) => resultLines(result, look)), ''] : []),
     ...failures.flatMap((result) => resultLines(result, look)),
