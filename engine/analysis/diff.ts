@@ -2,6 +2,7 @@ import type { Config } from '../core/config.ts';
 import type { Outcome } from '../model/outcome.ts';
 import type { Request } from '../model/request.ts';
 import { type Trace, trace } from '../pipeline/trace.ts';
+import { Borders } from './diff/borders.ts';
 import { Causes } from './diff/causes.ts';
 import { type Difference, differencesOf } from './diff/compare.ts';
 import { type Edit, editsBetween, type Side } from './diff/edits.ts';
@@ -54,8 +55,19 @@ interface Gathered {
 
 const MOST_MADE_EXAMPLES = 3;
 const MOST_LOG_EXAMPLES = 10;
-/** Past this, an example assumes files or addresses, and is shown only where no plainer one is. */
-const FAR_FETCHED = 8;
+/** An example that assumes this much more than the plainest one isn't shown beside it. */
+const FAR_FETCHED = 2;
+
+/** A line in a file that is included many times is one edit to whoever reads it, so all its copies get one number. */
+function numbered(edits: readonly Edit[]): Map<Edit, number> {
+  const byPlace = new Map<string, number>();
+  return new Map(
+    edits.map((edit, index) => {
+      const place = [edit.kind, edit.directive.file, edit.directive.line, edit.directive.column].join();
+      return [edit, byPlace.get(place) ?? byPlace.set(place, index).get(place)!];
+    }),
+  );
+}
 
 /** Puts requests to two configs and gathers those whose answers differ. */
 export class Diff {
@@ -65,14 +77,23 @@ export class Diff {
   private readonly groups = new Map<string, Gathered>();
   /** Requests that take the same way and change the same things have the same cause. */
   private readonly byWay = new Map<string, Gathered>();
+  private readonly explained = new Set<number | undefined>();
   private tried = 0;
 
   constructor(old: Config, next: Config, overrides: FileOverrides = {}) {
     const configs = { old: withSteadyDisk(old), new: withSteadyDisk(next) };
     const edits = editsBetween(configs);
     const words = new Vocabulary(Object.values(configs), edits);
-    this.plan = { configs, edits, words, overrides, causes: new Causes(edits) };
-    this.numbers = new Map(edits.map((edit, index) => [edit, index]));
+    this.plan = {
+      configs,
+      edits,
+      words,
+      overrides,
+      causes: new Causes(edits),
+      borders: new Borders(Object.values(configs), edits),
+      isExplained: (edit) => this.explained.has(this.numbers.get(edit)),
+    };
+    this.numbers = numbered(edits);
     // The same file is the same body, unless nginx converts it.
     this.readsBody = words.words(/^source_charset$/).length > 0;
   }
@@ -164,10 +185,11 @@ export class Diff {
       old: this.traceOn('old', request, 'steps', this.readsBody),
       new: this.traceOn('new', request, 'steps', this.readsBody),
     };
-    const edits = this.plan.causes
-      .of(detailed, differences)
-      .sort((a, b) => this.numbers.get(a)! - this.numbers.get(b)!);
-    const key = edits.map((edit) => this.numbers.get(edit)).join();
+    const responsible = this.plan.causes.of(detailed, differences);
+    const numbers = [...new Set(responsible.map((edit) => this.numbers.get(edit)!))].sort((a, b) => a - b);
+    for (const number of numbers) this.explained.add(number);
+    const edits = numbers.map((number) => this.plan.edits[number]!);
+    const key = numbers.join();
     const group = this.groups.get(key) ?? { edits, count: 0, given: new Map(), made: new Map() };
     this.groups.set(key, group);
     this.byWay.set(way, group);
@@ -190,13 +212,16 @@ export class Diff {
         const own = [...made.values()]
           .sort((a, b) => a.cost - b.cost)
           .filter(
-            ({ cost, request }, index) => (index === 0 || cost < FAR_FETCHED) && !given.has(keyOfRequest(request)),
+            ({ cost, request }, _, [plainest]) =>
+              cost < plainest!.cost + FAR_FETCHED && !given.has(keyOfRequest(request)),
           )
           .slice(0, MOST_MADE_EXAMPLES);
         const examples = [...given.values(), ...own.map(({ request }) => request)];
         return { edits, count, changes: examples.map((example) => this.changeOf(example)) };
       });
-    const responsible = new Set(groups.flatMap(({ edits }) => edits));
-    return { tried: this.tried, groups, silentEdits: this.plan.edits.filter((edit) => !responsible.has(edit)) };
+    const silentEdits = this.plan.edits.filter(
+      (edit, index) => this.numbers.get(edit) === index && !this.explained.has(index),
+    );
+    return { tried: this.tried, groups, silentEdits };
   }
 }

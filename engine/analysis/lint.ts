@@ -1,16 +1,23 @@
 import type { Config } from '../core/config.ts';
-import type { Server } from '../core/scope.ts';
+import { isRedirectStatus } from '../core/response.ts';
 import { isDoubtful } from './lint/doubt.ts';
 import { aliasCutsFallback, aliasSlashes, ifDisablesTryFiles, scriptAsSource, scriptPaths } from './lint/files.ts';
-import type { Finding, Site, TraceRule } from './lint/finding.ts';
+import { ask, type Finding, type Site, type TraceRule } from './lint/finding.ts';
 import { escapedGuards } from './lint/guards.ts';
 import { lostSecurityHeader } from './lint/headers.ts';
 import { internalLoop, redirectLoop } from './lint/loops.ts';
 import { namesBeatenByAddress, shadowedLocations, shadowedNames } from './lint/shadows.ts';
 import { doubledQuery, doubledSlash, lostQuery, MARKER } from './lint/urls.ts';
 import { mainEntrances } from './requests/entrances.ts';
-import { type AnalysisOptions, explore, oddnessOf, pathsOfServer, withOverrides } from './requests/explore.ts';
-import { withArgument, withPath } from './requests/paths.ts';
+import {
+  type AnalysisOptions,
+  explore,
+  oddnessOf,
+  pathsOfServer,
+  seedsFor,
+  withOverrides,
+} from './requests/explore.ts';
+import { withArgument } from './requests/paths.ts';
 import { withSteadyDisk } from './requests/steady-disk.ts';
 
 export type { Finding, FindingOf, Rule } from './lint/finding.ts';
@@ -37,14 +44,13 @@ const TRACE_RULES: readonly TraceRule[] = [
   doubledSlash,
 ];
 
-const EFFORT = { mostTraces: 1000, patience: 3 };
-const MOST_ENTRANCES = 4;
+const EFFORT = { mostTraces: 1000, patience: 2 };
+
 const SILENCER = /#\s*trace-ignore\b([^#]*)/;
 
 /** `# trace-ignore RULE...` on the directive's line silences those rules; with no rule, all. */
-function isSilenced(config: Config, { rule, source }: Finding): boolean {
-  const lines = config.linesOf(source.file)?.slice(source.line - 1, source.endLine) ?? [];
-  return lines.some((line) => {
+function isSilenced({ rule, source }: Finding, lines: readonly string[] = []): boolean {
+  return lines.slice(source.line - 1, source.endLine).some((line) => {
     const words = SILENCER.exec(line)?.[1]?.match(/[\w-]+/g);
     return words === null || words?.includes(rule) === true;
   });
@@ -54,13 +60,15 @@ function* findingsOf(site: Site): Generator<Finding> {
   const { config, server, entrances } = site;
   for (const rule of SITE_RULES) yield* rule(site);
   const paths = [...new Set([...pathsOfServer(config, server, 6), ...scriptPaths(site)])];
-  const plain = entrances.flatMap((entrance, index) =>
-    (index < MOST_ENTRANCES ? paths : ['/']).map((path) => withPath(entrance, path)),
-  );
-  // A query is no new turn in itself, so marked requests get a walk of their own.
-  for (const seeds of [plain, plain.map((request) => withArgument(request, MARKER))]) {
-    for (const traced of explore(config, server, seeds, EFFORT)) {
-      if (traced.server === server) for (const rule of TRACE_RULES) yield* [rule(traced, site) ?? []].flat();
+  for (const { traced, isNew } of explore(config, server, seedsFor(entrances, paths), EFFORT)) {
+    if (traced.server !== server) continue;
+    const { status, responder } = traced.outcome;
+    const handsOnQuery = isNew && (responder === 'backend' || isRedirectStatus(status));
+    for (const each of handsOnQuery ? [traced, ask(site, withArgument(traced.request, MARKER))] : [traced]) {
+      for (const rule of TRACE_RULES) {
+        const finding = rule(each, site);
+        if (finding) yield finding;
+      }
     }
   }
 }
@@ -91,7 +99,9 @@ export function lint(loaded: Config, options: AnalysisOptions = {}): Finding[] {
     options.onProgress?.(index + 1, config.servers.length);
   }
   const order = new Map(config.fileNames.map((file, index) => [file, index]));
+  const files = new Set([...best.values()].map(({ source }) => source.file));
+  const lines = new Map([...files].map((file) => [file, config.linesOf(file)]));
   return [...best.values()]
-    .filter((finding) => !isSilenced(config, finding))
+    .filter((finding) => !isSilenced(finding, lines.get(finding.source.file)))
     .sort((a, b) => (order.get(a.source.file) ?? 0) - (order.get(b.source.file) ?? 0) || a.source.line - b.source.line);
 }

@@ -35,15 +35,13 @@ function andMore(lead: string, count: number, noun: string): Row[] {
 }
 
 function editRows(edits: readonly Edit[]): Row[] {
-  const rows = edits
-    .slice(0, MOST_EDITS)
-    .map((edit): Row => ({
-      lead: `${EDIT_MARKS[edit.kind]} `,
-      leadTone: EDIT_TONES[edit.kind],
-      text: describeEdit(edit),
-      tone: 'strong',
-      source: edit.directive,
-    }));
+  const rows = edits.slice(0, MOST_EDITS).map((edit): Row => ({
+    lead: `${EDIT_MARKS[edit.kind]} `,
+    leadTone: EDIT_TONES[edit.kind],
+    text: describeEdit(edit),
+    tone: 'strong',
+    source: edit.directive,
+  }));
   return [...rows, ...andMore('  ', edits.length - MOST_EDITS, 'line')];
 }
 

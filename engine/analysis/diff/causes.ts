@@ -35,8 +35,26 @@ const SAY_IN: Readonly<Partial<Record<StepKind, RegExp>>> = {
 };
 
 /** Facts that hold positions or only explain. */
-const NO_FACT = new Set(['source', 'origin', 'candidates', 'server', 'servers', 'beaten', 'others', 'chosen', 'regex']);
+const NO_FACT = new Set([
+  'source',
+  'origin',
+  'candidates',
+  'server',
+  'servers',
+  'beaten',
+  'others',
+  'chosen',
+  'regex',
+  'key',
+]);
 const MOST_WIDE_EDITS = 200;
+/** What one server says here holds for the others on its listener. */
+export const REACHES_NEIGHBOURS =
+  /^(?:listen|merge_slashes|underscores_in_headers|ignore_invalid_headers|large_client_header_buffers)$/;
+/** Steps that shape what is sent, and not the way there. */
+const SHAPING =
+  /^(?:headers|expires|charset|type|return|redirect-url|proxy-redirect|backend|backend-answer|variable|set)$/;
+const SETS_FIELD = /^add_header$|_(?:set_header|param|hide_header|pass_header)$/;
 
 function factsOf(step: Step): string {
   const winner = step.kind === 'location' ? [step.chosen?.modifier, step.chosen?.pattern] : [];
@@ -54,7 +72,7 @@ function departures(traces: Readonly<Record<Side, Trace>>): Step[] {
 }
 
 /** The blocks that a request was in, with those around them. */
-export function blocksPassed({ server, locations, steps }: Trace): Set<unknown> {
+function blocksPassed({ server, locations, steps }: Trace): Set<unknown> {
   const blocks = new Set<unknown>();
   for (const start of [server, ...locations]) {
     for (let scope: Scope | null | undefined = start; scope; scope = scope.parent) blocks.add(scope.source);
@@ -72,6 +90,7 @@ export class Causes {
   private readonly byBlock = new Map<unknown, Edit[]>();
   /** Edits to maps, upstreams and other tables, which no request is ever "in". */
   private readonly inTables: readonly Edit[];
+  private readonly farReaching: readonly Edit[];
 
   constructor(private readonly edits: readonly Edit[]) {
     for (const edit of edits) {
@@ -84,14 +103,19 @@ export class Causes {
     this.inTables = edits.filter(({ within }) =>
       /^(?:map|geo|split_clients|upstream|types|charset_map)$/.test(within.new.name),
     );
+    this.farReaching = [
+      ...this.inTables,
+      ...edits.filter(({ directive }) => REACHES_NEIGHBOURS.test(directive.name)),
+    ].slice(0, MOST_WIDE_EDITS);
   }
 
-  get hasTableEdits(): boolean {
-    return this.inTables.length > 0;
+  /** The edits that could change a request like this one. */
+  bearingOn(traced: Trace): Edit[] {
+    return [...this.passedBy(traced), ...this.farReaching];
   }
 
   /** The edits that stand in the blocks that a request passed, or that are such blocks. */
-  passedBy(traced: Trace): Edit[] {
+  private passedBy(traced: Trace): Edit[] {
     return [...blocksPassed(traced)].flatMap((block) =>
       [...(this.byBlock.get(block) ?? []), this.byDirective.get(block) ?? []].flat(),
     );
@@ -130,7 +154,11 @@ export class Causes {
     const passed = [...new Set([...this.passedBy(traces.old), ...this.passedBy(traces.new)])];
     const steps = departures(traces);
     const isRerouted = differences.some(({ part }) => part === 'status' || part === 'file' || part === 'backend');
-    const found = steps.map((step) => this.behind(step, passed)).filter((edits) => edits.length > 0);
+    const names = new Set(differences.map(({ name }) => lower(name)));
+    const shaping = steps
+      .filter(({ kind }) => SHAPING.test(kind))
+      .flatMap((step) => this.behind(step, passed))
+      .filter(({ directive }) => !SETS_FIELD.test(directive.name) || names.has(lower(directive.args[0] ?? '')));
     // Once two requests part ways, all that follows differs too, so only the first fork counts.
     const fork = steps.find((step) => this.behind(step, passed).length > 0)?.kind;
     const atFork = steps
@@ -140,7 +168,7 @@ export class Causes {
     const entered = [traces.old, traces.new].flatMap(({ server, locations }) =>
       [server, ...locations].flatMap((block) => this.byDirective.get(block?.source) ?? []),
     );
-    const direct = isRerouted ? atFork : found.flat();
+    const direct = isRerouted || shaping.length === 0 ? atFork : shaping;
     const fallback =
       [entered, passed, this.edits.length <= MOST_WIDE_EDITS ? this.edits : []].find((edits) => edits.length > 0) ?? [];
     return this.withCounterparts(direct.length > 0 ? direct : fallback);

@@ -17,6 +17,15 @@ function isSameList(one: readonly Header[], other: readonly Header[]): boolean {
   );
 }
 
+function valuesByName(fields: readonly Header[]): Map<string, string> {
+  const values = new Map<string, string>();
+  for (const [name, value] of fields) {
+    const earlier = values.get(lower(name));
+    values.set(lower(name), earlier === undefined ? value : [...earlier.split('\n'), value].sort().join('\n'));
+  }
+  return values;
+}
+
 /** The order of fields is no change. */
 function amongFields(
   part: Difference['part'],
@@ -24,13 +33,10 @@ function amongFields(
   news: readonly Header[] = [],
 ): Difference[] {
   if (isSameList(olds, news)) return [];
-  const valueIn = (fields: readonly Header[], key: string): string | undefined => {
-    const values = fields.flatMap(([name, value]) => (lower(name) === key ? [value] : []));
-    return values.length === 0 ? undefined : values.sort().join('\n');
-  };
+  const [before, after] = [valuesByName(olds), valuesByName(news)];
   return [...new Map([...olds, ...news].map(([name]) => [lower(name), name]))]
-    .map(([key, name]) => ({ part, name, before: valueIn(olds, key), after: valueIn(news, key) }))
-    .filter(({ before, after }) => before !== after);
+    .filter(([key]) => before.get(key) !== after.get(key))
+    .map(([key, name]) => ({ part, name, before: before.get(key), after: after.get(key) }));
 }
 
 function summaryOf(calls: readonly BackendCall[]): string | undefined {

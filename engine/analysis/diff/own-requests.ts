@@ -6,27 +6,27 @@ import type { Request } from '../../model/request.ts';
 import type { Trace } from '../../pipeline/trace.ts';
 import { onceEach } from '../requests/blocks.ts';
 import { allListeners, hostsFitting, listenersOf, mainEntrances, requestAt, STRANGERS } from '../requests/entrances.ts';
-import { explore, type FileOverrides, pathsOfServer, withOverrides } from '../requests/explore.ts';
-import { withPath } from '../requests/paths.ts';
+import { explore, type FileOverrides, pathsOfServer, seedsFor, withOverrides } from '../requests/explore.ts';
+
 import { routesOfServer } from '../routes.ts';
-import type { Causes } from './causes.ts';
+import type { Borders } from './borders.ts';
+import { type Causes, REACHES_NEIGHBOURS } from './causes.ts';
 import { type Edit, everythingIn, type Side } from './edits.ts';
 import { probesAround, type Vocabulary } from './probes.ts';
 
 /** Traces to share among the servers that an edit may bear on, and the fewest and most for one. */
-const ALLOWANCE = { shared: 24_000, fewest: 60, most: 8000 };
-const MOST_FULL_ENTRANCES = 4;
-const MOST_PLACES = 16;
-/** What one server says here holds for the others on its listener. */
-const REACHES_NEIGHBOURS =
-  /^(?:listen|merge_slashes|underscores_in_headers|ignore_invalid_headers|large_client_header_buffers)$/;
+const ALLOWANCE = { shared: 12_000, fewest: 40, most: 3000 };
 
+const MOST_PLACES = 16;
 export interface Plan {
   readonly configs: Readonly<Record<Side, Config>>;
   readonly edits: readonly Edit[];
   readonly causes: Causes;
   readonly words: Vocabulary;
+  readonly borders: Borders;
   readonly overrides: FileOverrides;
+  /** Whether a change has been traced to an edit yet. */
+  readonly isExplained: (edit: Edit) => boolean;
 }
 
 /** The servers of both configs that hold an edit, or all if one stands outside every server. */
@@ -74,16 +74,37 @@ export function* requestsOfServer(plan: Plan, config: Config, server: Server): G
   const isThorough = share > ALLOWANCE.fewest;
   const entrances = mainEntrances(config, server).map((request) => withOverrides(request, overrides));
   const paths = pathsOfServer(config, server, isThorough ? 24 : 2);
-  const plain = entrances.flatMap((entrance, index) =>
-    (index < (isThorough ? MOST_FULL_ENTRANCES : 1) ? paths : ['/']).map((path) => withPath(entrance, path)),
-  );
+  const plain = seedsFor(entrances, paths);
   if (!edited.has(server)) return yield* plain;
   const examples = isThorough ? routesOfServer(config, server, overrides).flatMap(({ example }) => example ?? []) : [];
-  const isWorthProbing = (traced: Trace): boolean =>
-    causes.hasTableEdits || causes.passedBy(traced).length > 0 || words.isEdited(REACHES_NEIGHBOURS);
-  yield* explore(config, server, [...examples, ...plain], {
-    mostTraces: Math.min(Math.max(share, ALLOWANCE.fewest), ALLOWANCE.most),
-    patience: 4,
-    around: (traced) => (isWorthProbing(traced) ? probesAround(traced, words) : []),
-  });
+  const borders = entrances.slice(0, 1).flatMap((entrance) => plan.borders.requests(config, server, entrance));
+  const most = Math.min(Math.max(share, ALLOWANCE.fewest), ALLOWANCE.most);
+  const landmarks: Trace[] = [];
+  for (const { traced, isNew } of explore(config, server, [...examples, ...plain, ...borders], {
+    mostTraces: most / 2,
+    patience: 3,
+  })) {
+    yield traced;
+    if (isNew) landmarks.push(traced);
+  }
+  // The many odd requests go where an edit has shown no effect yet.
+  let left = most;
+  for (const traced of landmarks) {
+    if (left <= 0) return;
+    if (causes.bearingOn(traced).every(plan.isExplained)) continue;
+    const elsewhere = entrances
+      .slice(0, MOST_PLACES)
+      .map(({ host, port, addr, https, proxyProtocol }) => ({
+        ...traced.request,
+        host,
+        port,
+        addr,
+        https,
+        proxyProtocol,
+        client: undefined,
+      }));
+    const probes = [...elsewhere, ...probesAround(traced, words)];
+    left -= probes.length;
+    yield* probes;
+  }
 }

@@ -7,10 +7,11 @@ import type { Bytes } from '../../model/bytes.ts';
 import type { BackendScript, Header, Request } from '../../model/request.ts';
 import { largeHeaderBuffers, maxBodySize } from '../../modules/http/request-limits.ts';
 import type { Trace } from '../../pipeline/trace.ts';
-import { splitQuery, withQuery } from '../../request/escape.ts';
+import { escapePath, splitQuery, withQuery } from '../../request/escape.ts';
 import { addressIn, fromClient, withHeader, withVariable } from '../requests/conditions.ts';
 import { withArgument } from '../requests/paths.ts';
 import { OTHER_CLIENTS, withBackend, withBodyOf } from '../requests/variations.ts';
+import { withFile } from '../what-if.ts';
 import { childrenOf, type Edit, everythingIn } from './edits.ts';
 
 const MOST_WORDS = 24;
@@ -156,7 +157,7 @@ function pastLimits(request: Request, { server, locations }: Trace, words: Vocab
   ];
 }
 
-function byExtension(request: Request, words: Vocabulary): Request[] {
+function byExtension({ request, probes }: Trace, words: Vocabulary): Request[] {
   if (!words.isEdited(/^(?:types|default_type|charset_types|include)$/)) return [];
   const rows = words.edited.flatMap((each) =>
     each.name === 'types' ? childrenOf(each) : /^\w+\/\S+$/.test(each.name) ? [each] : [],
@@ -172,7 +173,11 @@ function byExtension(request: Request, words: Vocabulary): Request[] {
     'unknown',
   ]);
   const folder = splitQuery(request.target)[0].replace(/[^/]*$/, '');
-  return extensions.map((extension) => ({ ...request, target: `${folder}a.${encodeURIComponent(extension)}` }));
+  const onDisk = probes[0]?.path.replace(/[^/]*$/, '');
+  return extensions.flatMap((extension) => {
+    const asked = { ...request, target: `${folder}a.${escapePath(extension)}` };
+    return onDisk === undefined ? [asked] : [asked, withFile(asked, `${onDisk}a.${extension}`, true)];
+  });
 }
 
 /** Requests near one that has been traced. */
@@ -201,6 +206,6 @@ export function probesAround(traced: Trace, words: Vocabulary): Request[] {
     ...forwarded(request, words),
     ...backendAnswers(request, traced, words),
     ...pastLimits(request, traced, words),
-    ...byExtension(request, words),
+    ...byExtension(traced, words),
   ];
 }

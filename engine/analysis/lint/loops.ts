@@ -78,9 +78,10 @@ export const redirectLoop: TraceRule = (traced, site) => {
   const goesOn = isRedirectStatus(outcome.status) || outcome.upstreams.some(({ protocol }) => protocol === 'http');
   const isMadeUp = madeUp(traced, site, 'exists').length + madeUp(traced, site, 'missing').length > 0;
   if (!goesOn || isMadeUp || request.backend) return undefined;
-  const { hops, end, loopsTo = 0 } = follow(config, request, { readsBody: false });
-  const circle = hops.slice(loopsTo).map(({ trace }) => trace);
-  if ((end !== 'loop' && end !== 'endless') || circle.some((hop) => mayEndOtherwise(config, hop))) return undefined;
+  const { hops, end, loopsTo = 0 } = follow(config, request, { detail: 'none', readsBody: false });
+  if (end !== 'loop' && end !== 'endless') return undefined;
+  const circle = hops.slice(loopsTo).map(({ trace }) => ask(site, { ...trace.request, backend: undefined }));
+  if (circle.some((hop) => mayEndOtherwise(config, hop))) return undefined;
   // A fragment with no `listen` doesn't say who answers on another port.
   if (takesAnyConnection(config) && circle.some((hop) => hop.request.port !== request.port)) return undefined;
   if (circle.some(({ probes }) => probes.some(({ assumed }) => assumed))) return undefined;

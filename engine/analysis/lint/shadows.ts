@@ -7,7 +7,7 @@ import { nestingOf } from '../requests/blocks.ts';
 import { hostsFitting, isMeant, listenersOf, requestAt } from '../requests/entrances.ts';
 import { withOverrides } from '../requests/explore.ts';
 import { patternPaths, withPath } from '../requests/paths.ts';
-import { CONTROL_CHARACTER } from '../requests/patterns.ts';
+import { CONTROL_CHARACTER, startingWith } from '../requests/patterns.ts';
 import { type Route, routesOfServer } from '../routes.ts';
 import { findUri } from '../routes/claims.ts';
 import { nameShadowing } from '../routes/proofs.ts';
@@ -19,8 +19,9 @@ function shadowOver({ config }: Site, { location, obstacle, rivals, way, example
   if (obstacle)
     return obstacle.kind === 'unused' || obstacle.kind === 'server' ? undefined : { obstacle, except: undefined };
   const except = way === 'slash-redirect' ? way : example?.target.includes('%0A') ? 'line-break' : undefined;
-  if (!except || rivals.length === 0) return undefined;
-  const isProven = findUri(config, location, { notMatching: [CONTROL_CHARACTER] }).kind === 'none';
+  if ((example && !except) || rivals.length === 0) return undefined;
+  const isProven =
+    findUri(config, location, { matching: [startingWith('/')], notMatching: [CONTROL_CHARACTER] }).kind === 'none';
   return isProven ? { obstacle: { kind: 'shadowed', by: rivals }, except } : undefined;
 }
 

@@ -30,7 +30,11 @@ function dropsByAccident(step: Step): boolean {
   if (step.kind === 'redirect') return step.cause === 'try_files' && step.lostQuery !== '';
   if (step.kind === 'backend')
     return step.uri?.rule === 'variable' && step.lostQuery !== '' && !/^\$\{?\w+\}?$/.test(written);
-  return step.kind === 'return' && isRedirectStatus(step.status) && /\$\{?(?:document_)?uri\}?$/.test(written);
+  return (
+    step.kind === 'return' &&
+    isRedirectStatus(step.status) &&
+    /^(?:[^/]*\/\/)?[^/]*\$\{?(?:document_)?uri\}?$/.test(written)
+  );
 }
 
 export const lostQuery: TraceRule = (traced, site) => {

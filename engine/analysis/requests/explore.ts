@@ -23,8 +23,12 @@ export interface Effort {
   readonly mostTraces: number;
   /** How many requests that meet the same decision in the same block get varied there. */
   readonly patience: number;
-  /** Further requests to try near one that did something new. They aren't varied again unless they do too. */
-  readonly around?: (traced: Trace) => readonly Request[];
+}
+
+export interface Visit {
+  readonly traced: Trace;
+  /** It took a turn that no request before it took. */
+  readonly isNew: boolean;
 }
 
 export function withOverrides(request: Request, { exists = [], missing = [] }: FileOverrides): Request {
@@ -66,10 +70,13 @@ export function pathsOfServer(config: Config, server: Server, filesEach: number)
   return [...new Set(['/', ...made, ...rewritePaths(server), ...paths, '/a'])].filter((path) => path.startsWith('/'));
 }
 
-/** Every path at the first entrance, and `/` at the others. */
+/** Every path at the first entrance, with and without TLS, and `/` at the others. */
 export function seedsFor(entrances: readonly Request[], paths: readonly Bytes[]): Request[] {
-  const [first, ...others] = entrances;
-  return first ? [...paths.map((path) => withPath(first, path)), ...others] : [];
+  const isFirstOfScheme = (entrance: Request): boolean =>
+    entrances.find(({ https }) => https === entrance.https) === entrance;
+  return entrances.flatMap((entrance) =>
+    isFirstOfScheme(entrance) ? paths.map((path) => withPath(entrance, path)) : entrance,
+  );
 }
 
 function turnTaken(step: Step): unknown {
@@ -104,7 +111,7 @@ function decisionsOf({ steps, request }: Trace, idOf: (thing: object | undefined
 }
 
 /** Traces the seeds and what they lead to, the least odd requests first. */
-export function* explore(config: Config, server: Server, seeds: readonly Request[], effort: Effort): Generator<Trace> {
+export function* explore(config: Config, server: Server, seeds: readonly Request[], effort: Effort): Generator<Visit> {
   const instructions = instructionIndex(server);
   const ids = new Map<object | undefined, number>();
   const idOf = (thing: object | undefined): number => ids.get(thing) ?? ids.set(thing, ids.size + 1).size;
@@ -128,12 +135,13 @@ export function* explore(config: Config, server: Server, seeds: readonly Request
   seeds.forEach(add);
   for (let left = effort.mostTraces + seeds.length, request; left > 0 && (request = next()); left--) {
     const traced = trace(config, request, { readsBody: false });
-    yield traced;
-    if (traced.server !== server) continue;
-    const rarest = Math.min(...decisionsOf(traced, idOf).map(meet));
-    if (rarest > effort.patience) continue;
-    if (rarest === 1) effort.around?.(traced).forEach(add);
     const way = traced.locations.map((location) => idOf(location ?? undefined)).join();
+    const decisions =
+      traced.server === server ? [`${way} ${traced.outcome.responder}`, ...decisionsOf(traced, idOf)] : [];
+    const rarest = decisions.reduce((least, decision) => Math.min(least, meet(decision)), Infinity);
+    yield { traced, isNew: rarest === 1 };
+    if (rarest > effort.patience) continue;
+
     for (const { at, requests } of variationsOf(config, traced, instructions)) {
       // A decision that every request meets, such as a server's `if`, is varied anew only for a new turn.
       if (meet(`${way} ${idOf(at)}`) <= effort.patience || rarest === 1) requests().forEach(add);

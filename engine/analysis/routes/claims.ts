@@ -7,7 +7,8 @@ import { contentHandler } from '../../modules/http/location.ts';
 import { compileRegex, type Regex } from '../../regex/index.ts';
 import { literalPattern, type SubjectAnswer, type SubjectQuery } from '../../regex/language.ts';
 import { nestingOf, onceEach } from '../requests/blocks.ts';
-import { exactly, solve, startingWith } from '../requests/patterns.ts';
+import { patternPaths } from '../requests/paths.ts';
+import { exactly, matches, solve, startingWith } from '../requests/patterns.ts';
 
 /** A URI that ends at the location satisfies at least one of the queries. */
 export type Claim = readonly SubjectQuery[];
@@ -113,9 +114,18 @@ export function slashlessPath(location: Location): Bytes | undefined {
 
 /** A URI that may end at the location and meets a further condition. `none` is a proof that there is none. */
 export function findUri(config: Config, location: Location, condition: Partial<SubjectQuery> = {}): SubjectAnswer {
+  const queries = claimOf(location).map((query) => both(query, condition));
+  const isAnswer = (path: Bytes): boolean =>
+    queries.some(
+      ({ matching, notMatching }) =>
+        matching.every((regex) => matches(regex, path)) && notMatching.every((regex) => regex.exec(path) === null),
+    );
+  // The location's own examples nearly always do, and cost far less than a search.
+  const subject = patternPaths(location).find(isAnswer);
+  if (subject !== undefined) return { kind: 'found', subject };
   let isDoubtful = false;
-  for (const query of claimOf(location)) {
-    const answer = solve(config, both(query, condition));
+  for (const query of queries) {
+    const answer = solve(config, query);
     if (answer.kind === 'found') return answer;
     isDoubtful ||= answer.kind === 'unknown';
   }

@@ -2,7 +2,7 @@
 
 import { type Directive, withIncludes } from '../../config/directive.ts';
 import type { Config } from '../../core/config.ts';
-import { locationOf, type Scope } from '../../core/scope.ts';
+import { locationOf, type Scope, serverOf } from '../../core/scope.ts';
 import type { Template } from '../../core/template.ts';
 import type { Bytes } from '../../model/bytes.ts';
 import type { Request } from '../../model/request.ts';
@@ -15,6 +15,7 @@ import { type Rewrite, script } from '../../modules/rewrite/instructions.ts';
 import { tryFiles } from '../../modules/try-files.ts';
 import { doubts } from '../../modules/unmodelled.ts';
 import { compileRegex, type Regex } from '../../regex/index.ts';
+import { blocksIn, onceEach } from '../requests/blocks.ts';
 import { valuesFor, withTemplate, withVariable } from '../requests/conditions.ts';
 import { pathsMatching, patternPaths, prefixOf, withPath } from '../requests/paths.ts';
 import { partsOf, patternOfTemplate } from '../requests/patterns.ts';
@@ -53,6 +54,18 @@ function redirectTo(from: Scope, target: Template): Jump {
   return { from, leadsTo, canBeNamed: true, target: path };
 }
 
+/** Whether every URI in a server starts with a slash, short of what a backend or `alias` makes of it. */
+const keepsSlash = onceEach((server: Scope): boolean =>
+  blocksIn(server)
+    .flatMap((block) => {
+      const { files = [], last = 0 } = block.own(tryFiles)?.value ?? {};
+      const rewritten = block.get(script).flatMap((each) => (each.op === 'rewrite' && !each.status ? [each.path] : []));
+      return [...rewritten, ...files.map(({ name }) => name), ...(typeof last === 'number' ? [] : [last])];
+    })
+    .map((template) => partsOf(template)[0])
+    .every((first) => (typeof first === 'object' ? first.name === 'uri' : /^[/@]/.test(String(first)))),
+);
+
 export function jumpsFrom(from: Scope): Jump[] {
   const jumps = from.get(errorPages).map(({ target }) => redirectTo(from, target));
   const anywhere = { from, leadsTo: ANYWHERE, canBeNamed: true };
@@ -67,8 +80,9 @@ export function jumpsFrom(from: Scope): Jump[] {
     if (rewrite.op !== 'rewrite' || rewrite.status) continue;
     jumps.push({ from, leadsTo: patternOfTemplate(rewrite.path), canBeNamed: false, target: rewrite.path, rewrite });
   }
+  const folder = keepsSlash(serverOf(from)!) ? `(?=/)(?:${ANYWHERE}/)?` : `(?:${ANYWHERE}/)?`;
   for (const name of from.get(indexFiles))
-    jumps.push({ from, leadsTo: `(?:${ANYWHERE}/)?${patternOfTemplate(name)}`, canBeNamed: false });
+    jumps.push({ from, leadsTo: folder + patternOfTemplate(name), canBeNamed: false });
   const asked = from.get(authRequestUri);
   if (asked !== 'off') jumps.push({ from, leadsTo: patternOfTemplate(asked), canBeNamed: false });
   return jumps;

@@ -18,7 +18,7 @@ import { sentByClient } from './proofs.ts';
 import { Sightings } from './sightings.ts';
 
 const EFFORT = { mostTraces: 1500, patience: 2 };
-const GOOD_ENOUGH = 0.25;
+
 const MOST_RIVALS = 3;
 const READABLE = compileRegex('^[\\w./-]+\\z', false);
 
@@ -49,7 +49,7 @@ export class RouteSearch {
       if (!path.startsWith('/')) continue;
       const step = this.sightings.ask(withPath(entrance, path)).steps.find((each) => each.kind === 'location');
       if (step?.chosen && step.chosen !== location && step.uri === path) rivals.add(step.chosen as Location);
-      if ((this.sightings.of(location)?.cost ?? Infinity) <= GOOD_ENOUGH) return;
+      if (this.sightings.of(location)?.cost === 0) return;
     }
   }
 
@@ -75,7 +75,7 @@ export class RouteSearch {
       }),
     ]);
     const seeds = [...aimed, ...seedsFor(entrances, pathsOfServer(config, server, 8))];
-    for (const traced of explore(config, server, seeds, EFFORT)) {
+    for (const { traced } of explore(config, server, seeds, EFFORT)) {
       sightings.note(traced);
       if (traced.outcome.responder === 'backend' && !traced.request.backend) this.toBackend.push(traced);
       if (wanted.every((location) => sightings.isSettled(location))) return;

@@ -1,0 +1,167 @@
+import fc from 'fast-check';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { findRoutes } from '../../../engine/analysis/routes.ts';
+import { isInputError } from '../../../engine/model/errors.ts';
+import { trace } from '../../../engine/pipeline/trace.ts';
+import { formatRequest } from '../../../engine/request/format.ts';
+import { configOf } from '../../support.ts';
+
+/** The route of the location that the text marks with `#!`. */
+function marked(server: string, files: Record<string, string> = {}) {
+  const text = server.startsWith('server') ? server : `server { listen 80; root /www;\n${server}\n}`;
+  const line = text.split('\n').findIndex((each) => each.includes('#!')) + 1;
+  const config = configOf(text, files);
+  const route = findRoutes(config).find(({ location }) => location.source.line === line)!;
+  if (route.example && route.way !== 'auth_request')
+    assert.ok(trace(config, route.example).locations.includes(route.location), 'the example gets there');
+  return route;
+}
+
+const REACHABLE: [about: string, server: string, example: string, way: string][] = [
+  ['a regex', 'location ~ "^/u/\\d{2}/(a|b)$" { return 200; } #!', 'GET /u/11/a', 'direct'],
+  [
+    'a regex behind another',
+    'location ~ ^/[a-y] { return 200; }\nlocation ~ ^/[a-z] { return 200; } #!',
+    'GET /z',
+    'direct',
+  ],
+  ['a named location', 'location / { try_files $uri @app; }\nlocation @app { return 200; } #!', 'GET /', 'try_files'],
+  [
+    'an error page for a backend',
+    'location / { proxy_pass http://127.0.0.1:3000; error_page 502 @down; }\nlocation @down { return 200; } #!',
+    'GET / --upstream-down',
+    'error_page',
+  ],
+  [
+    'an internal location behind a capture',
+    'location /go/ { rewrite ^/go/(.*)$ /in/$1 last; }\nlocation = /in/secret { internal; return 200; } #!',
+    'GET /go/secret',
+    'rewrite',
+  ],
+  [
+    'a location behind a map and an if',
+    'server { listen 80; error_page 418 = @beta; if ($beta) { return 418; }\nlocation @beta { return 200; } #!\n}\nmap $cookie_v $beta { new 1; }',
+    "GET / -H 'Cookie: v=new'",
+    'error_page',
+  ],
+  [
+    'a location behind a server that wants a header',
+    'if ($http_x_key != open) { return 403; }\nlocation / { return 200; } #!',
+    "GET / -H 'X-Key: open'",
+    'direct',
+  ],
+  [
+    "a backend's internal redirect",
+    'location / { proxy_pass http://127.0.0.1:3000; }\nlocation /private/ { internal; return 200; } #!',
+    "GET / --upstream-header 'X-Accel-Redirect: /private/'",
+    'X-Accel-Redirect',
+  ],
+  [
+    'a subrequest',
+    'location / { auth_request /auth; }\nlocation = /auth { internal; return 204; } #!',
+    'GET /',
+    'auth_request',
+  ],
+  [
+    'what "." leaves out',
+    'location ~ ^/a/.*$ { return 200; }\nlocation /a/ { return 200; } #!',
+    'GET /a/%0Aa',
+    'direct',
+  ],
+];
+
+for (const [about, server, example, way] of REACHABLE) {
+  test(`finds a request for ${about}`, () => {
+    const route = marked(server);
+    assert.is(route.example && formatRequest(route.example).replace(' --host localhost --port 80', ''), example);
+    assert.is(route.way, way);
+  });
+}
+
+const UNREACHABLE: [about: string, server: string, obstacle: string][] = [
+  ['a regex after a wider one', 'location ~ \\.php$ {}\nlocation ~ ^/admin/.+\\.php$ {} #!', 'shadowed'],
+  ['a prefix under a regex', 'location ~ ^/a {}\nlocation /a/b/ {} #!', 'shadowed'],
+  ['a regex under ^~', 'location ^~ /a/ {}\nlocation ~ ^/a/.*\\.png$ {} #!', 'shadowed'],
+  ['a prefix inside a regex', 'location ~ /a {\nlocation /a/b {} #!\n}', 'inside-regex'],
+  ['a named location that nothing names', 'location / {}\nlocation @app {} #!', 'unused'],
+  ['what only an unreachable location names', 'location @a { try_files $uri @b; }\nlocation @b {} #!', 'unused'],
+  ['an internal location that nothing leads to', 'location = /in { internal; } #!', 'unused'],
+  ["a location after the server's return", 'return 301 https://a.test;\nlocation / {} #!', 'script'],
+  ["a location under the server's rewrite", 'rewrite ^/old/ /new permanent;\nlocation = /old/a {} #!', 'script'],
+  [
+    'a server whose name is taken',
+    'server { listen 80; server_name a; }\nserver { listen 80; server_name a;\nlocation / {} #!\n}',
+    'server',
+  ],
+];
+
+for (const [about, server, obstacle] of UNREACHABLE) {
+  test(`proves that nothing reaches ${about}`, () => {
+    const route = marked(server);
+    assert.equal([route.reach, route.obstacle?.kind], ['unreachable', obstacle]);
+  });
+}
+
+test('claims nothing where code that we cannot see may lead there', () => {
+  assert.is(marked('location / { content_by_lua_block { ngx.exec("@app") } }\nlocation @app {} #!').reach, 'unknown');
+});
+
+test('claims nothing of a server that also listens on a socket', () => {
+  const servers =
+    'server { listen 80; server_name a; }\nserver { listen 80; listen unix:/s; server_name a;\nlocation / {} #!\n}';
+  assert.is(marked(servers).reach, 'unknown');
+});
+
+test('prefers a file that exists, and invents one only when it must', () => {
+  assert.is(marked('location ~ \\.css$ {} #!', { '/www/site.css': '' }).example?.target, '/site.css');
+  const behindIndex = 'index in.html;\nlocation = /in.html { internal; } #!';
+  assert.equal(marked(behindIndex).example?.exists, ['/www/in.html']);
+  assert.is(marked(behindIndex, { '/www/in.html': '' }).example?.exists, undefined);
+});
+
+test('decides every location of a random tree as trying all short paths does', () => {
+  const head = fc.oneof(
+    fc.tuple(fc.constantFrom('', '', '= ', '^~ '), fc.constantFrom('', 'a', 'b', 'a/', 'ab', '/')),
+    fc.tuple(fc.constant('~ '), fc.constantFrom('a', 'b$', '^/a', '^/a/', '/b', '^/ab?$', '^/[^a]', '.')),
+  );
+  type Tree = readonly (readonly [head: readonly [string, string], inner: Tree])[];
+  const tree = (depth: number): fc.Arbitrary<Tree> =>
+    depth === 0 ? fc.constant([]) : fc.array(fc.tuple(head, tree(depth - 1)), { maxLength: depth + 1 });
+  const write = (level: Tree, outer: string): string =>
+    level
+      .map(([[modifier, text], inner]) => {
+        const pattern = modifier === '~ ' ? text : outer + text;
+        const below =
+          modifier === '= '
+            ? ''
+            : write(modifier === '~ ' ? inner.filter(([[each]]) => each === '~ ') : inner, pattern);
+        return `location ${modifier}${pattern} { return 200; ${below} }\n`;
+      })
+      .join('');
+  const paths = ['/'];
+  for (const path of paths) if (path.length < 6) paths.push(`${path}a`, `${path}b`, `${path}/`);
+  let proofs = 0;
+  fc.assert(
+    fc.property(tree(3), (locations) => {
+      let config;
+      try {
+        config = configOf(`server { listen 80; merge_slashes off; ${write(locations, '/')} }`);
+      } catch (error) {
+        return fc.pre(!isInputError(error));
+      }
+      const reached = new Set(
+        paths.map((target) => trace(config, { method: 'GET', target }, { detail: 'none' }).locations[0]),
+      );
+      for (const { location, reach } of findRoutes(config)) {
+        if (reach === 'unreachable') proofs++;
+        assert.is.not(reach, 'unknown');
+        if (reached.has(location)) assert.is(reach, 'reachable');
+      }
+    }),
+    { seed: 1, numRuns: 150 },
+  );
+  assert.ok(proofs > 50);
+});
+
+test.run();
