@@ -1,7 +1,6 @@
 import { basename } from 'node:path';
 import { ArrivalFinder, requestOf } from '../engine/analysis/log/arrivals.ts';
 import { knownFormats } from '../engine/analysis/log/known-formats.ts';
-import { isOverLong } from '../engine/analysis/log/lines.ts';
 import { LogParser } from '../engine/analysis/log/parser.ts';
 import type { Config } from '../engine/core/config.ts';
 import { type Bytes, encode } from '../engine/model/bytes.ts';
@@ -28,7 +27,7 @@ export async function* requestsInLog(path: string, config: Config): AsyncGenerat
     for (const text of lines) {
       count.lines++;
       if (text === '') continue;
-      const reading = isOverLong(text) ? 'unreadable' : parser.read(text);
+      const reading = parser.read(text);
       count[reading === 'unreadable' ? reading : 'read']++;
       if (reading === 'unreadable') firstBad ??= { line: count.lines, text };
       else if (reading !== 'no-request') requests.push(requestOf(reading, finder.find(reading).arrivals[0]!));

@@ -9,7 +9,7 @@ import { type Trace, trace } from '../pipeline/trace.ts';
 import { Coverage, type ServerHits } from './coverage.ts';
 import { type Arrival, ArrivalFinder, type Choices, type Known, requestOf } from './log/arrivals.ts';
 import { chosenFormat, knownFormats } from './log/known-formats.ts';
-import { detached, isOverLong } from './log/lines.ts';
+import { detached } from './log/lines.ts';
 import { type LogEntry, type LogFormat, LogParser } from './log/parser.ts';
 import { BULK, type Cause, CauseFinder } from './replay-causes.ts';
 import { routesByHeader } from './replay-inputs.ts';
@@ -63,11 +63,18 @@ export interface ReplayResult {
   readonly differences: readonly Difference[];
 }
 
-interface WaitingLine extends Source {
-  readonly entry: LogEntry;
-  readonly text: Bytes;
+/** Lines that wait to be replayed. They are parsed only then, so that what parsing makes dies young. */
+interface Batch {
+  readonly file: string;
+  readonly finder: ArrivalFinder;
+  firstLine: number;
+  lines: Bytes[];
+  bytes: number;
+  /** Indexes into `lines`. */
+  byHost: Map<Bytes | undefined, number[]>;
 }
 
+const LINE_OVERHEAD = 32;
 const BATCH_BYTES = 4 * 1024 * 1024;
 const MOST_UNREAD_LINES = 10;
 const MOST_DIFFERENCES = 5000;
@@ -86,8 +93,7 @@ export class Replay {
   private readonly differences: Difference[] = [];
   private readonly differencesAt = new Map<Scope | undefined, Difference[]>();
   private latestFormat: LogFormat | undefined = undefined;
-  private waiting = new Map<Choices, WaitingLine[]>();
-  private waitingBytes = 0;
+  private batch: Batch | undefined = undefined;
 
   constructor(
     private readonly config: Config,
@@ -99,17 +105,18 @@ export class Replay {
     this.causes = new CauseFinder(config);
   }
 
-  /** Starts a log. The result takes its lines, in as many batches as you like. */
+  /** Starts a log. The result takes its lines, in as many parts as you like. */
   open(file: string): (lines: readonly Bytes[]) => void {
+    this.replayBatch();
     const finder = new ArrivalFinder(this.config, encode(baseName(file.replaceAll('\\', '/'))), this.options.given);
-    let line = 0;
+    const batch: Batch = (this.batch = { file, finder, firstLine: 1, lines: [], bytes: 0, byHost: new Map() });
     return (lines) => {
-      for (const text of lines) this.take(text, finder, file, ++line);
+      for (const text of lines) this.hold(batch, text);
     };
   }
 
   result(): ReplayResult {
-    this.replayWaiting();
+    this.replayBatch();
     return {
       ...this.counts,
       unreadLines: this.unreadLines,
@@ -121,59 +128,66 @@ export class Replay {
     };
   }
 
-  private take(text: Bytes, finder: ArrivalFinder, file: string, line: number): void {
-    const entry = isOverLong(text) ? 'unreadable' : this.parser.read(text);
-    if (entry === 'no-request') this.counts.withoutRequest++;
-    else if (entry === 'unreadable') this.skip(text, file, line);
-    else {
-      const choices = finder.find(entry);
-      const waiting = this.waiting.get(choices);
-      if (waiting) waiting.push({ entry, text, file, line });
-      else this.waiting.set(choices, [{ entry, text, file, line }]);
-      if (entry.format !== this.latestFormat) this.formats.add((this.latestFormat = entry.format));
-    }
-    if ((this.waitingBytes += text.length + 1) >= BATCH_BYTES) this.replayWaiting();
-  }
-
-  private skip(text: Bytes, file: string, line: number): void {
-    if (/^[ \t]*$/.test(text) || ++this.counts.unreadable > MOST_UNREAD_LINES) return;
-    this.unreadLines.push({ at: { file, line }, text: detached(text.slice(0, SHOWN_BYTES)) });
+  private hold(batch: Batch, text: Bytes): void {
+    const host = this.parser.peekAtHost(text);
+    const index = batch.lines.push(text) - 1;
+    const group = batch.byHost.get(host);
+    if (group) group.push(index);
+    else batch.byHost.set(host, [index]);
+    batch.bytes += text.length + LINE_OVERHEAD;
+    // The first line tells the format, and so where the host stands in the others.
+    if (batch.bytes >= BATCH_BYTES || batch.firstLine === 1) this.replayBatch();
   }
 
   /** A host at a time: with many sites, the processor's cache then still holds the server's tables. */
-  private replayWaiting(): void {
-    for (const [choices, lines] of this.waiting) {
-      this.noteGuess(choices, lines.length);
-      for (const waiting of lines) {
-        try {
-          this.replay(waiting, choices);
-        } catch (error) {
-          // One request past the engine's limits shouldn't cost the whole log.
-          if (!isInputError(error)) throw error;
-          this.skip(waiting.text, waiting.file, waiting.line);
-        }
-      }
-    }
-    this.waiting = new Map();
-    this.waitingBytes = 0;
+  private replayBatch(): void {
+    if (!this.batch) return;
+    const { file, finder, firstLine, lines, byHost } = this.batch;
+    const unread: number[] = [];
+    for (const group of byHost.values())
+      for (const index of group) if (!this.take(lines[index]!, finder, file, firstLine + index)) unread.push(index);
+    this.counts.unreadable += unread.length;
+    for (const index of unread.sort((a, b) => a - b).slice(0, MOST_UNREAD_LINES - this.unreadLines.length))
+      this.unreadLines.push({
+        at: { file, line: firstLine + index },
+        text: detached(lines[index]!.slice(0, SHOWN_BYTES)),
+      });
+    Object.assign(this.batch, { firstLine: firstLine + lines.length, lines: [], bytes: 0, byHost: new Map() });
   }
 
-  private replay({ entry, file, line }: WaitingLine, choices: Choices): void {
+  /** False for a line that can't be read. */
+  private take(text: Bytes, finder: ArrivalFinder, file: string, line: number): boolean {
+    const entry = this.parser.read(text);
+    if (entry === 'unreadable') return /^[ \t]*$/.test(text);
+    if (entry === 'no-request') this.counts.withoutRequest++;
+    try {
+      if (entry !== 'no-request') this.replay(entry, finder.find(entry), file, line);
+      return true;
+    } catch (error) {
+      // One request past the engine's limits shouldn't cost the whole log.
+      if (isInputError(error)) return false;
+      throw error;
+    }
+  }
+
+  private replay(entry: LogEntry, choices: Choices, file: string, line: number): void {
     const first = trace(this.config, requestOf(entry, choices.arrivals[0]!), BULK);
     const { status } = entry;
     const agrees = status === undefined || status === first.outcome.status;
     this.coverage.add(agrees ? first : this.settle(first, entry, status, choices, { file, line }));
     this.counts.replayed++;
     if (first.probes.length > 0 && first.probes.some(({ assumed }) => assumed)) this.counts.withoutFiles++;
+    if (entry.format !== this.latestFormat) this.formats.add((this.latestFormat = entry.format));
+    this.noteGuess(choices);
   }
 
   /** A port that the config listens on tells the scheme, so that is no guess. */
-  private noteGuess({ known, arrivals }: Choices, count: number): void {
+  private noteGuess({ known, arrivals }: Choices): void {
     if (known.host !== undefined && known.port !== undefined) return;
     const part = known.host === undefined ? 'host' : known.https === undefined ? 'scheme' : 'port';
     const guess = this.guesses.get(part);
-    if (guess) guess.count += count;
-    else this.guesses.set(part, { part, first: arrivals[0]!, count });
+    if (guess) guess.count++;
+    else this.guesses.set(part, { part, first: arrivals[0]!, count: 1 });
   }
 
   /** Tallies a status that isn't ours, and gives the trace that should get the hit. */

@@ -35,11 +35,14 @@ for (const file of findCaseFiles(process.env.CASES ?? CASES_FOLDER)) {
     for (const front of FRONTS) {
       const lines = answers.flatMap(({ request: line, status, fault }) => {
         const request = parseRequest(formatRequestLine(withDefaults(parseRequestLine(line))));
-        if (!status || fault) return [];
+        const { steps } = trace(config, request);
+        // Without its PROXY header a connection is closed before there is a request to log.
+        const isUnlogged = steps.some((step) => step.kind === 'refusal' && step.reason === 'no-proxy-protocol');
+        if (!status || fault || isUnlogged) return [];
         const agent = request.headers?.find(([name]) => /^user-agent$/i.test(name))?.[1] ?? '-';
         const referer = request.headers?.find(([name]) => /^referer$/i.test(name))?.[1] ?? '-';
         // nginx logs the address that realip put in.
-        const realIp = trace(config, request).steps.findLast((step) => step.kind === 'realip')?.to;
+        const realIp = steps.findLast((step) => step.kind === 'realip')?.to;
         const client = realIp ?? request.client ?? (request.addr?.includes(':') ? '::1' : '127.0.0.1');
         const text = combined(`${request.method} ${request.target}`, status, { client, agent });
         return front(request) + text.replace(' 12 "-"', () => ` 12 "${logged(referer)}"`);

@@ -14,6 +14,8 @@ export interface FormatSpec {
 /** A format turned into a regex for its lines. */
 export interface LinePattern {
   readonly regex: RegExp;
+  /** Reads a line only as far as its host, which is the one group. */
+  readonly hostRegex: RegExp | undefined;
   /** The regex group of each variable that was asked for. */
   readonly groups: ReadonlyMap<Bytes, number>;
   /** Every variable that the format logs. */
@@ -41,6 +43,7 @@ const SHAPES: ReadonlyMap<Bytes, string> = new Map([
 /** Where only a space follows: values that have spaces of their own. */
 const UNQUOTED_REQUEST = String.raw`(?:[^ ]+ [^ ]+ HTTP/[\d.]{1,3}|[^ ]*)`;
 const UNQUOTED_LIST = '[^ ]*(?:(?:(?<=,) | : )[^ ]*)*(?<!,)(?= (?!: ))';
+const HOSTS = /^(?:host|http_host|server_name)$/;
 const LISTS = /^(?:upstream_\w+|http_x_forwarded_for|proxy_add_x_forwarded_for)$/;
 
 const literal = (text: Bytes): string =>
@@ -76,6 +79,8 @@ export function compilePattern(
   const groups = new Map<Bytes, number>();
   const variables = new Set<Bytes>();
   let source = `^${literal(pieces[0]!)}`;
+  let ungrouped = source;
+  let hostRegex: RegExp | undefined;
   for (let at = 1; at < pieces.length; at += 2) {
     const name = lower(pieces[at]!.replace(/[{}]/g, ''));
     const next = pieces[at + 1]!;
@@ -85,8 +90,10 @@ export function compilePattern(
     if (isCaptured) groups.set(name, groups.size + 1);
     variables.add(name);
     source += (isCaptured ? `(${field})` : field) + literal(next);
+    if (HOSTS.test(name)) hostRegex ??= new RegExp(`${ungrouped}(${field})`);
+    ungrouped += field + literal(next);
   }
-  return { regex: new RegExp(source + (isOpenEnded ? '[ \t]' : '[ \t]*$')), groups, variables };
+  return { regex: new RegExp(source + (isOpenEnded ? '[ \t]' : '[ \t]*$')), hostRegex, groups, variables };
 }
 
 const JSON_LETTERS: Readonly<Record<string, Bytes>> = { n: '\n', r: '\r', t: '\t', b: '\b', f: '\f' };

@@ -2,6 +2,7 @@ import type { Bytes } from '../../model/bytes.ts';
 import type { Header } from '../../model/request.ts';
 import { escapePath, withQuery } from '../../request/escape.ts';
 import { compilePattern, type FormatSpec, type LinePattern, unescapeValue } from './format.ts';
+import { isOverLong } from './lines.ts';
 
 /** What one line of a log says. What it doesn't say is undefined. */
 export interface LogEntry {
@@ -60,15 +61,17 @@ function groupsOf(groups: ReadonlyMap<Bytes, number>): Record<Field, number> {
 /** One format, ready to read lines. A group number of 0 stands for a variable that it doesn't log. */
 export class LogFormat {
   readonly variables: ReadonlySet<Bytes>;
+  readonly hostRegex: RegExp | undefined;
   private readonly regex: RegExp;
   private readonly group: Readonly<Record<Field, number>>;
   private readonly headerGroups: readonly (readonly [name: Bytes, group: number])[];
 
   constructor(
     readonly spec: FormatSpec,
-    { regex, groups, variables }: LinePattern,
+    { regex, hostRegex, groups, variables }: LinePattern,
   ) {
     this.regex = regex;
+    this.hostRegex = hostRegex;
     this.variables = variables;
     this.group = groupsOf(groups);
     const headers = [...groups].map(([variable, group]) => [headerNameOf(variable) ?? '', group] as const);
@@ -148,6 +151,7 @@ export class LogParser {
   /** Those that can give a request. */
   readonly formats: readonly LogFormat[];
   private latest: LogFormat | undefined = undefined;
+  private hostRegex: RegExp | undefined = undefined;
 
   /** `needsHeader` is asked about each logged header, by its variable. Leaving one out saves time. */
   constructor(specs: readonly FormatSpec[], needsHeader: (variable: Bytes) => boolean = () => true) {
@@ -161,7 +165,13 @@ export class LogParser {
       .filter(({ hasRequest }) => hasRequest);
   }
 
+  /** A quick look at which site a line is for, going by the format of the lines before it. */
+  peekAtHost(line: Bytes): Bytes | undefined {
+    return isOverLong(line) ? undefined : this.hostRegex?.exec(line)?.[1];
+  }
+
   read(line: Bytes): Reading {
+    if (isOverLong(line)) return 'unreadable';
     let best = this.latest?.read(line) ?? 'unreadable';
     if (typeof best !== 'string') return best;
     for (const format of this.formats) {
@@ -170,6 +180,7 @@ export class LogParser {
       if (typeof reading === 'string') continue;
       // An open-ended format would go on to swallow lines that an exact one reads better.
       if (!format.spec.isOpenEnded) this.latest = format;
+      this.hostRegex = format.hostRegex;
       return reading;
     }
     return best;
