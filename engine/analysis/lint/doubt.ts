@@ -4,7 +4,7 @@ import { directiveOf } from './finding.ts';
 
 /** Directives that we don't model and that have no say in where a request goes. */
 const BESIDE_ROUTING =
-  /^(?:server_name|listen|limit_\w+|(?:gzip|brotli|zstd)\w*|gunzip|ssi|subs?_filter|\w+_cache\w*|proxy_cookie_\w+|mirror|slice|userid|add_\w+|disable_symlinks|modsecurity|dav_\w+|mp4|flv|\w+_param|\w+_set_header|more_\w+_headers)$/;
+  /^(?:server_name|limit_\w+|(?:gzip|brotli|zstd)\w*|gunzip|ssi|subs?_filter|\w+_cache\w*|proxy_cookie_\w+|mirror|slice|userid|add_\w+|disable_symlinks|modsecurity|dav_\w+|mp4|flv|\w+_param|\w+_set_header|more_\w+_headers)$/;
 const BESIDE_ROUTING_INCLUDE = /ssl|tls|mime|gzip|_params$/;
 
 function mayReroute(caveat: Note): boolean {

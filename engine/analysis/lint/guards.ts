@@ -7,6 +7,8 @@ import type { Request } from '../../model/request.ts';
 import { accessRules } from '../../modules/access.ts';
 import { authRealm } from '../../modules/auth-basic.ts';
 import { authRequestUri } from '../../modules/auth-request.ts';
+import { contentHandler } from '../../modules/http/location.ts';
+import { documentRoot } from '../../modules/http/root.ts';
 import { script } from '../../modules/rewrite/instructions.ts';
 import type { Trace } from '../../pipeline/trace.ts';
 import { nestingOf } from '../requests/blocks.ts';
@@ -72,18 +74,37 @@ function isDeliberate({ config }: Site, regex: Location, guarded: Location, guar
   return solve(config, { matching: [regex.regex!, startingWith('/')], notMatching }).kind === 'none';
 }
 
-/** Paths that fit both. A guard for a kind of name, such as `/\.ht`, is held only to files that really exist. */
+/** Whether the regex hands out what the guarded location would: the same files, or the same backend. */
+function servesSameThings(regex: Location, guarded: Location): boolean {
+  const [handler, other] = [guarded, regex].map((location) => location.own(contentHandler)?.source);
+  const hostOf = (pass: Directive | undefined): Bytes | undefined => pass?.args[0]?.replace(/(?<=\/\/[^/]*)\/.*/s, '');
+  if (handler) return handler.name === other?.name && hostOf(handler) === hostOf(other);
+  const [root, otherRoot] = [guarded, regex].map((location) => location.entry(documentRoot)?.source);
+  return root?.name === otherRoot?.name && root?.args[0] === otherRoot?.args[0];
+}
+
+/** Names that the regex takes, directly in the guarded folder. A guard for a kind of name, such as `/\.ht`, has none. */
+function namesInFolder(regex: Location, guarded: Location): Bytes[] {
+  const [stem = ''] = patternPaths(guarded);
+  const isFolder = guarded.regex ? /^\^\/[\w(]/.test(guarded.pattern) || /\/[^/.]+\//.test(stem) : true;
+  if (!isFolder || /[^/]\.\w+$/.test(stem)) return [];
+  const folder = stem.endsWith('/') ? stem : `${stem}/`;
+  const isAnchored = regex.pattern.startsWith('^/');
+  return samplesOf(regex.regex!, folder).filter((path) => isAnchored || !path.slice(folder.length).includes('/'));
+}
+
+/** Paths that fit both: real files first. */
 function pathsInBoth({ config }: Site, regex: Location, guarded: Location): Bytes[] {
+  if (!servesSameThings(regex, guarded)) return [];
   const real = diskPaths(config, guarded).filter((path) => !path.endsWith('/'));
-  const isFolder = !guarded.regex || /^\^\/[\w(]/.test(guarded.pattern);
-  const stems = isFolder ? patternPaths(guarded).slice(0, 2) : [];
-  const made = stems.flatMap((stem) => samplesOf(regex.regex!, stem.endsWith('/') ? stem : `${stem}/`));
-  const inBoth = (path: Bytes): boolean => fits(regex, path) && fits(guarded, path);
+  const made = [...patternPaths(guarded).slice(0, guarded.regex ? MOST_PATHS : 1), ...namesInFolder(regex, guarded)];
+  const inBoth = (path: Bytes): boolean => !path.includes('//') && fits(regex, path) && fits(guarded, path);
   return [...real.filter(inBoth).slice(0, MOST_PATHS), ...made.filter(inBoth).slice(0, MOST_PATHS)];
 }
 
-function isServed(traced: Trace, regex: Location): boolean {
+function isServed(traced: Trace, regex: Location, guarded: Location): boolean {
   const { locations, outcome } = traced;
+  if (!fits(guarded, stepsOf(traced, 'location')[0]?.uri ?? '')) return false;
   const stays = locations.every(
     (each, index) => each && (nestingOf(each).includes(regex) || (index > 0 && each.isNamed)),
   );
@@ -108,14 +129,14 @@ export function escapedGuards(site: Site): Finding[] {
       const isNeighbour = regex.regex && !nestingOf(regex).includes(guarded) && !nestingOf(guarded).includes(regex);
       const paths = isNeighbour ? pathsInBoth(site, regex, guarded) : [];
       if (paths.length === 0 || isDeliberate(site, regex, guarded, guard)) return [];
-      refused ??= refusedBy(site, guarded, guard, entrance);
+      refused ??= guard.isTotal ? entrance : refusedBy(site, guarded, guard, entrance);
       const traces = refused ? paths.map((path) => ask(site, withPath(refused!, path))) : [];
       const trace =
-        traces.find((traced) => isServed(traced, regex)) ??
+        traces.find((traced) => isServed(traced, regex, guarded)) ??
         traces
           .flatMap(aroundFiles)
           .map((request) => ask(site, request))
-          .find((traced) => isServed(traced, regex));
+          .find((traced) => isServed(traced, regex, guarded));
       return trace
         ? [{ rule: 'regex-escapes-guard', source: regex.source, trace, regex, guarded, guard: guard.source }]
         : [];

@@ -3,13 +3,15 @@ import { Location, type Scope } from '../../core/scope.ts';
 import type { Bytes } from '../../model/bytes.ts';
 import type { Request } from '../../model/request.ts';
 import { documentRoot, WHOLE_URI } from '../../modules/http/root.ts';
-import type { Regex } from '../../regex/index.ts';
+import { compileRegex, type Regex } from '../../regex/index.ts';
 import { escapePath, splitQuery, withQuery } from '../../request/escape.ts';
 import { nestingOf, onceEach, rewritesIn } from './blocks.ts';
 import { matches, samplesOf } from './patterns.ts';
 
 const MOST_ENTRIES = 200;
 const MOST_DEPTH = 4;
+/** nginx resolves these before any pattern sees the path. */
+const DOT_SEGMENT = /\/\.\.?(?:\/|$)/;
 
 /** The request for another path, with its query kept. */
 export function withPath(request: Request, path: Bytes): Request {
@@ -33,11 +35,21 @@ export function fits(scope: Scope, path: Bytes): boolean {
   );
 }
 
+/** In `^/index.php`, the dot was meant as a dot, and makes a better example as one. */
+const asMeant = onceEach((regex: Regex): Regex => {
+  const pattern = regex.pattern.replace(/(?<=[\w/])\.(?=[a-z])/g, '\\.');
+  return pattern === regex.pattern || pattern.includes('\\c') ? regex : compileRegex(pattern, regex.caseless);
+});
+
 /** Paths in a block that a regex matches. */
 export function pathsMatching(regex: Regex, scope: Scope): Bytes[] {
   const outer = nestingOf(scope).findLast((location) => location.regex && location.regex !== regex);
   const stems = outer ? samplesOf(outer.regex!, prefixOf(outer)).slice(0, 2) : [];
-  return [prefixOf(scope), ...stems].flatMap((prefix) => samplesOf(regex, prefix)).filter((path) => fits(scope, path));
+  const samples = [prefixOf(scope), ...stems].flatMap((prefix) => [
+    ...samplesOf(asMeant(regex), prefix),
+    ...samplesOf(regex, prefix),
+  ]);
+  return [...new Set(samples)].filter((path) => !DOT_SEGMENT.test(path) && matches(regex, path) && fits(scope, path));
 }
 
 /** Paths made from a location's own pattern, the plainest first. */

@@ -66,11 +66,17 @@ const keepsSlash = onceEach((server: Scope): boolean =>
     .every((first) => (typeof first === 'object' ? first.name === 'uri' : /^[/@]/.test(String(first)))),
 );
 
+export function errorJumpsFrom(from: Scope): Jump[] {
+  return from.get(errorPages).map(({ target }) => redirectTo(from, target));
+}
+
 export function jumpsFrom(from: Scope): Jump[] {
-  const jumps = from.get(errorPages).map(({ target }) => redirectTo(from, target));
+  const jumps = errorJumpsFrom(from);
   const anywhere = { from, leadsTo: ANYWHERE, canBeNamed: true };
-  // A backend may answer with X-Accel-Redirect.
-  if (from.own(contentHandler)?.value?.isBackend || isOpaque(from)) jumps.push(anywhere);
+  // A backend may answer with X-Accel-Redirect, and a handler that we don't model may do anything.
+  const handler = from.own(contentHandler)?.source.name;
+  if ((handler !== undefined && handler !== 'empty_gif' && handler !== 'stub_status') || isOpaque(from))
+    jumps.push(anywhere);
   const last = from.own(tryFiles)?.value?.last;
   if (last !== undefined && typeof last !== 'number') {
     jumps.push(redirectTo(from, last));

@@ -7,13 +7,14 @@ import { errorPages } from '../../modules/http/error-page.ts';
 import { isInternal } from '../../modules/http/location.ts';
 import { mergeSlashes } from '../../modules/http/request-limits.ts';
 import { type Instruction, type Rewrite, script } from '../../modules/rewrite/instructions.ts';
+import { doubts } from '../../modules/unmodelled.ts';
 import { compileRegex, type Regex } from '../../regex/index.ts';
 import type { SubjectQuery } from '../../regex/language.ts';
 import { blocksIn, instructionsIn, nestingOf, onceEach } from '../requests/blocks.ts';
 import { hostsFitting, listenersOf } from '../requests/entrances.ts';
 import { matches, partsOf, solve } from '../requests/patterns.ts';
 import { findUri, isSearched, slashlessPath } from './claims.ts';
-import { isOpaque, jumpsFrom, regexOfJump } from './jumps.ts';
+import { errorJumpsFrom, isOpaque, jumpsFrom, regexOfJump } from './jumps.ts';
 
 /** Why no request gets there. */
 export type Obstacle =
@@ -73,7 +74,9 @@ export function serverObstacle(config: Config, server: Server): Obstacle | undef
   const listeners = listenersOf(config, server);
   const known = new Set(listeners.map((listener) => listener.servers.get(server)));
   const listensElsewhere = withIncludes(server.source.block).some((line) => line.name === 'listen' && !known.has(line));
-  if (listensElsewhere || listeners.length === 0 || isOpaque(server)) return undefined;
+  // The address behind a `listen` with a host name is a guess.
+  const isGuessed = config.http.get(doubts).some(({ source }) => source.name === 'listen');
+  if (listensElsewhere || isGuessed || listeners.length === 0 || isOpaque(server)) return undefined;
   if (listeners.some(({ defaultServer }) => defaultServer === server)) return undefined;
   const winners = listeners.flatMap((listener) => server.names.map((name) => nameShadowing(config, listener, name)));
   const others = winners.filter((winner) => winner !== undefined).filter((winner) => winner.server !== server);
@@ -126,10 +129,10 @@ function isJumpedTo({ config, server, isUnreachable }: Evidence, location: Locat
     locationOf(block) !== location && !(locationOf(block) && isUnreachable(locationOf(block)!));
   // An unreachable location still hands its opaque settings down to those inside it.
   if (isHttpOpaque(config) || blocksIn(server).some(isOpaque)) return true;
+  // An internal location that turns a client away still answers with its own error pages.
   const jumps = new Map(
     blocksIn(server)
-      .filter(isLive)
-      .flatMap(jumpsFrom)
+      .flatMap((block) => (isLive(block) ? jumpsFrom(block) : block.get(isInternal) ? errorJumpsFrom(block) : []))
       .map((jump) => [`${jump.canBeNamed} ${jump.leadsTo}`, jump]),
   );
   const slashless = slashlessPath(location);
@@ -143,6 +146,9 @@ function isJumpedTo({ config, server, isUnreachable }: Evidence, location: Locat
   });
 }
 
+const shadowOf = (by: readonly Location[]): Obstacle =>
+  by.length > 0 ? { kind: 'shadowed', by } : { kind: 'unused', why: 'pattern' };
+
 /** Why a client can't ask for a location directly; undefined if it may. */
 function closedToClients({ config, server, rivalsOf }: Evidence, location: Location): Obstacle | undefined {
   if (location.isNamed) return { kind: 'unused', why: 'named' };
@@ -150,8 +156,7 @@ function closedToClients({ config, server, rivalsOf }: Evidence, location: Locat
   if (slashlessPath(location)) return undefined;
   const { matching, notMatching } = sentByClient(config);
   if (findUri(config, location, { matching, notMatching }).kind === 'none') {
-    const by = rivalsOf(location);
-    return by.length > 0 ? { kind: 'shadowed', by } : { kind: 'unused', why: 'pattern' };
+    return shadowOf(rivalsOf(location));
   }
   const rewrites = rewritesAhead(server);
   const takesAll = (some: readonly Rewrite[]): boolean =>
@@ -171,8 +176,12 @@ export function locationObstacle(evidence: Evidence, location: Location): Obstac
   } else if (!isSearched(location)) {
     return { kind: 'inside-regex', by: nestingOf(location).find(({ regex }) => regex)! };
   } else if (!slashlessPath(location) && findUri(config, location).kind === 'none') {
-    const by = rivalsOf(location);
-    return by.length > 0 ? { kind: 'shadowed', by } : { kind: 'unused', why: 'pattern' };
+    // An include that we lack may hold a longer prefix, which would lift a `^~`.
+    const lacksInclude = blocksIn(server).some((block) =>
+      block.get(doubts).some(({ source }) => source.name === 'include'),
+    );
+    const rivals = rivalsOf(location);
+    return lacksInclude && rivals.some(({ modifier }) => modifier === '^~') ? undefined : shadowOf(rivals);
   }
   const obstacle = closedToClients(evidence, location);
   return obstacle && !isJumpedTo(evidence, location) ? obstacle : undefined;

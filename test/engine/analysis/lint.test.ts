@@ -95,6 +95,16 @@ const FAULTS: [Rule, broken: string, mended: string, files?: Record<string, stri
     FILES,
   ],
   ['alias-slash', 'location /img {\nalias /data/img/; #!\n}', 'location = /img { alias /data/img/; }'],
+  [
+    'regex-escapes-guard',
+    `${PHP} #!\nlocation ~* /(uploads|files)/.*\\.php$ { deny all; }`,
+    `${PHP}\nlocation ~ /\\.ht { deny all; }`,
+  ],
+  [
+    'regex-escapes-guard',
+    `location /xmlrpc.php { deny all; }\n${PHP} #!`,
+    `location /status { stub_status; deny all; }\n${PHP}`,
+  ],
   ['alias-slash', 'location /img/ {\nalias /data/img; #!\n}', 'location /img/ { alias /data/img/; }'],
   [
     'alias-cuts-fallback',

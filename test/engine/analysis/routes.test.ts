@@ -64,6 +64,12 @@ const REACHABLE: [about: string, server: string, example: string, way: string][]
     'auth_request',
   ],
   [
+    'the error page of an internal location',
+    'location /in { internal; error_page 404 @b; }\nlocation @b { return 200; } #!',
+    'GET /in',
+    'error_page',
+  ],
+  [
     'what "." leaves out',
     'location ~ ^/a/.*$ { return 200; }\nlocation /a/ { return 200; } #!',
     'GET /a/%0Aa',
