@@ -23,7 +23,14 @@ import { inputLine } from './screen/text-input.ts';
 
 const MENU_WIDTH = 36;
 
-function Panes({ state, areas }: { readonly state: ExplorerState; readonly areas: Areas }): ReactNode {
+interface BodyProps {
+  readonly state: ExplorerState;
+  readonly areas: Areas;
+  /** How to see the rest of details that don't fit. */
+  readonly scrollHint: string;
+}
+
+function Panes({ state, areas, scrollHint }: BodyProps): ReactNode {
   const { steps, config, details, aside } = areas.panes;
   const asideTab = state.tab === 'Why' ? 'Variables' : 'Why';
   const { cursor, step, run } = state;
@@ -56,7 +63,7 @@ function Panes({ state, areas }: { readonly state: ExplorerState; readonly areas
           area={details}
           title={tabsTitle(state, details.width)}
           isFocused={focus === 'details'}
-          corner={focus === 'steps' && detail.total > detail.lines.length ? 'Enter to scroll' : ''}
+          corner={focus === 'steps' && detail.total > detail.lines.length ? scrollHint : ''}
           view={detail}
         />
       )}
@@ -119,7 +126,7 @@ function PageBody({
   return <Pane area={body} title={PAGE_TITLES[page]} isFocused view={view} />;
 }
 
-function Body({ state, areas }: { readonly state: ExplorerState; readonly areas: Areas }): ReactNode {
+function Body({ state, areas, scrollHint }: BodyProps): ReactNode {
   const { mode, problem } = state;
   const { body } = areas;
   if (mode.kind === 'page') return <PageBody state={state} page={mode.page} top={mode.top} body={body} />;
@@ -149,7 +156,7 @@ function Body({ state, areas }: { readonly state: ExplorerState; readonly areas:
   const hint = mode.kind === 'edit' ? editingHint(state, mode) : undefined;
   return (
     <>
-      <Panes state={state} areas={areas} />
+      <Panes state={state} areas={areas} scrollHint={scrollHint} />
       {mode.kind === 'backend' && <BackendMenu state={state} choice={mode.choice} body={body} />}
       {hint && <Rows x={0} y={body.y} width={body.width} lines={[fill(hint, body.width)]} />}
     </>
@@ -175,14 +182,21 @@ interface Props {
   readonly canLeave?: boolean;
   /** In place of the explorer's own keys. */
   readonly keys?: Line;
+  readonly scrollHint?: string;
 }
 
-export function ExplorerScreen({ state, size, canLeave = false, keys }: Props): ReactNode {
+export function ExplorerScreen({
+  state,
+  size,
+  canLeave = false,
+  keys,
+  scrollHint = 'Enter to scroll',
+}: Props): ReactNode {
   const areas = screenAreas(state, size);
   return (
     <>
       <Rows x={0} y={0} width={size.width} lines={areas.header} />
-      <Body state={state} areas={areas} />
+      <Body state={state} areas={areas} scrollHint={scrollHint} />
       <Footer size={size} keys={keys ?? footerKeys(state, size.width, canLeave)} notice={state.notice} />
     </>
   );

@@ -22,6 +22,7 @@ interface Props {
   readonly size: Size;
 }
 
+const SCROLL_HINT = 'PgUp PgDn';
 const WELCOME = 'Read a few lines of config, predict what nginx does with a request, then walk the real trace.';
 
 /** Footer words that depend on how the stage stands. */
@@ -62,7 +63,7 @@ function Menu({ course, size }: Props): ReactNode {
 function Worksheet({ course, size, stage }: Props & { readonly stage: Asked | Mending }): ReactNode {
   const { title, questions } = lessonOf(course);
   const { words, server, task } = layOutSheet(course, stage, size);
-  const more = ({ area, view }: typeof words): string => (view.total > inside(area).height ? 'PgUp PgDn' : '');
+  const more = ({ area, view }: typeof words): string => (view.total > inside(area).height ? SCROLL_HINT : '');
   const isQuestion = stage.kind === 'question';
   return (
     <>
@@ -93,7 +94,7 @@ function CourseScreen({ course, size }: Props): ReactNode {
       <>
         <Rows x={0} y={0} width={size.width} lines={verdict} />
         <Below rows={verdict.length}>
-          <ExplorerScreen state={{ ...stage.explorer, notice }} size={rest} keys={keys} />
+          <ExplorerScreen state={{ ...stage.explorer, notice }} size={rest} keys={keys} scrollHint={SCROLL_HINT} />
         </Below>
       </>
     );
