@@ -77,7 +77,7 @@ for (const folder of ['dist/commands', 'dist/types']) {
     if (/\.[jt]s$/.test(path) && !written.has(path)) rmSync(path, { force: true });
   }
 }
-rmSync('dist/main.cjs.cache', { force: true });
+for (const name of readdirSync('dist')) if (name.endsWith('.cache')) rmSync(`dist/${name}`, { force: true });
 chmodSync('dist/trace.cjs', 0o755);
 execFileSync(process.execPath, ['dist/trace.cjs', '--sample', 'php-site', 'GET', '/', '--host', 'example.org'], {
   env: { ...process.env, NGINX_TRACE_WRITE_CACHE: '1' },

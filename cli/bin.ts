@@ -6,7 +6,7 @@ import { Script } from 'node:vm';
 import type { main } from './main.ts';
 
 const bundle = join(__dirname, 'main.cjs');
-const cache = `${bundle}.cache`;
+const cache = join(__dirname, `main.${process.platform}-${process.arch}.cache`);
 
 function readCache(): Buffer | undefined {
   try {

@@ -28,8 +28,10 @@ export type ContentHandler = (exchange: Exchange) => Verdict;
 export interface BackendState {
   /** Of the latest answer. */
   headers: readonly Header[];
-  /** The attempts on each backend in turn. `peer` is undefined where DNS or load balancing decides it. */
-  readonly groups: { readonly status: number; readonly peer: Bytes | undefined }[][];
+  /** Whether `proxy_redirect` or `proxy_cookie_*` has changed one of them. */
+  isRewritten?: boolean;
+  /** The attempts on each backend in turn. `isGuess` where DNS or load balancing decides the peer. */
+  readonly groups: { readonly status: number; readonly peer: Bytes; readonly isGuess?: boolean }[][];
 }
 
 /** One request or subrequest on its way through the phases: nginx's `ngx_http_request_t`. */

@@ -1,6 +1,7 @@
 const PRIVATE_KEY = /(-----BEGIN [A-Z ]{0,30}PRIVATE KEY[A-Z ]{0,10}-----)((?:[^-]|-(?!----)){0,32768})/g;
+/** Where a hash could be mistaken for captures and variables, as in `$1$is_args$args`, its whole shape must fit. */
 const PASSWORD_HASH =
-  /(\$(?:apr1|1|2[abxy]|5|6|y|argon2\w{1,2})\$(?=[\w./=,$+]{20})|\{(?:SHA|SSHA|PLAIN)\})[^\s:;'"]+/g;
+  /(\$(?:apr1|argon2\w{1,2})\$|\$[156]\$(?=(?:rounds=\d+\$)?[^\s$]{0,16}\$[./A-Za-z\d]{22})|\$2[abxy]\$(?=\d\d\$)|\$y\$(?=j\w+\$)|\{(?:SHA|SSHA|PLAIN)\})[^\s:;'"]+/g;
 const DES_ENTRY = /^([\w.@-]{1,64}:)[./0-9A-Za-z]{13}(?=\r?$)/gm;
 
 /** Hides private keys and password hashes. Lines keep their numbers. */

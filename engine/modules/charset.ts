@@ -146,6 +146,14 @@ function convert(exchange: Exchange): Decision {
   return { verdict: label(exchange, to.name, to.known === from.known ? 'added' : 'recoded'), ...names };
 }
 
+/** A subrequest's body is thrown away, but its source charset is still looked up once the main response has a charset. */
+export function filterSubrequestCharset(exchange: Exchange): boolean {
+  const isLookedUp = exchange.shared.main!.response.charset !== '' && exchange.response.charset === '';
+  if (!isLookedUp || resolve(exchange, sourceCharset) !== null) return true;
+  exchange.refuse(444, 'no-charset-variable', exchange.scope.entry(sourceCharset)?.source);
+  return false;
+}
+
 /** False when nginx fails here and closes the connection. */
 export function filterCharset(exchange: Exchange): boolean {
   const { response, scope, steps } = exchange;

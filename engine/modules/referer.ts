@@ -4,7 +4,7 @@ import type { Loader, Module } from '../core/module.ts';
 import { NameTable } from '../core/name-table.ts';
 import { valuesOf } from '../core/response.ts';
 import { type Scope, serverOf } from '../core/scope.ts';
-import { optional } from '../core/setting.ts';
+import { list, optional } from '../core/setting.ts';
 import { type Bytes, lower } from '../model/bytes.ts';
 import type { Source } from '../model/source.ts';
 import type { Regex } from '../regex/index.ts';
@@ -13,11 +13,12 @@ interface Referers {
   readonly keywords: Set<Bytes>;
   /** Each host with the word that named it, which may go on with a path. */
   readonly hosts: NameTable<Bytes>;
-  readonly hostRegexes: Regex[];
-  readonly regexes: Regex[];
 }
 
 const validReferers = optional<Referers>('valid_referers');
+// A block whose own list has no regex still inherits those of the block around it.
+const hostRegexes = list<Regex>('valid_referers');
+const regexes = list<Regex>('valid_referers');
 
 function addHost({ hosts }: Referers, word: Bytes, directive: Directive): void {
   const result = hosts.add(word.replace(/\/.*/s, ''), word);
@@ -29,7 +30,7 @@ function addHost({ hosts }: Referers, word: Bytes, directive: Directive): void {
 
 function addServerNames(referers: Referers, scope: Scope, directive: Directive): void {
   for (const { name, regex } of serverOf(scope)?.names ?? []) {
-    if (regex) referers.hostRegexes.push(regex);
+    if (regex) scope.add(hostRegexes, regex, directive);
     else addHost(referers, name, directive);
   }
 }
@@ -37,7 +38,7 @@ function addServerNames(referers: Referers, scope: Scope, directive: Directive):
 function applyReferers(directive: Directive, scope: Scope, loader: Loader): void {
   const referers = scope.ensure(
     validReferers,
-    () => ({ keywords: new Set<Bytes>(), hosts: new NameTable<Bytes>(), hostRegexes: [], regexes: [] }),
+    () => ({ keywords: new Set<Bytes>(), hosts: new NameTable<Bytes>() }),
     directive,
   );
   for (const word of directive.args) {
@@ -46,7 +47,7 @@ function applyReferers(directive: Directive, scope: Scope, loader: Loader): void
     if (word === 'server_names' && !referers.keywords.has(word))
       loader.later(() => addServerNames(referers, scope, directive));
     if (word === 'none' || word === 'blocked' || word === 'server_names') referers.keywords.add(word);
-    else if (word.startsWith('~')) referers.regexes.push(loader.regex(word.slice(1), true, directive, false));
+    else if (word.startsWith('~')) scope.add(regexes, loader.regex(word.slice(1), true, directive, false), directive);
     else addHost(referers, word, directive);
   }
 }
@@ -65,14 +66,18 @@ function admittedBy(exchange: Exchange, referers: Referers, referer: Bytes | und
   const word = referers.hosts.find(host)?.value;
   if (word !== undefined) return pathOf(rest).startsWith(pathOf(word)) ? word : undefined;
   const regex =
-    referers.hostRegexes.find((each) => exchange.test(each, host, at)) ??
-    referers.regexes.find((each) => exchange.test(each, rest, at));
+    exchange.scope.get(hostRegexes).find((each) => exchange.test(each, host, at)) ??
+    exchange.scope.get(regexes).find((each) => exchange.test(each, rest, at));
   return regex && `~${regex.pattern}`;
 }
 
 function invalidReferer(exchange: Exchange, _: Source, name: Bytes): Bytes {
   const { value: referers, source } = exchange.scope.entry(validReferers) ?? {};
-  if (!referers || !source || (referers.hosts.isEmpty && referers.regexes.length + referers.hostRegexes.length === 0))
+  if (
+    !referers ||
+    !source ||
+    (referers.hosts.isEmpty && !exchange.scope.entry(regexes) && !exchange.scope.entry(hostRegexes))
+  )
     return '';
   const [referer] = valuesOf(exchange.shared.headers, 'referer');
   const key = admittedBy(exchange, referers, referer, source);

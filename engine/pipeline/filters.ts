@@ -1,5 +1,5 @@
 import type { Exchange } from '../core/exchange.ts';
-import { filterCharset } from '../modules/charset.ts';
+import { filterCharset, filterSubrequestCharset } from '../modules/charset.ts';
 import { setExpiry } from '../modules/expires.ts';
 import { addHeaders } from '../modules/headers.ts';
 import { completeLocation } from '../modules/http/redirect-url.ts';
@@ -21,7 +21,7 @@ function doubtConditions(exchange: Exchange): void {
 export function filterResponse(exchange: Exchange): boolean {
   const { response } = exchange;
   response.status = exchange.errorStatus || response.status;
-  if (exchange.isSubrequest) return true;
+  if (exchange.isSubrequest) return filterSubrequestCharset(exchange);
   doubtConditions(exchange);
   setExpiry(exchange);
   addHeaders(exchange);

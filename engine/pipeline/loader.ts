@@ -9,6 +9,7 @@ import { compileTemplate, type Template } from '../core/template.ts';
 import { unknowable, type VariableTable } from '../core/variables.ts';
 import { type Bytes, decode, encode } from '../model/bytes.ts';
 import { InputError } from '../model/errors.ts';
+import { redact } from '../model/secrets.ts';
 import type { Note, Source } from '../model/source.ts';
 import type { NginxVersion } from '../model/versions.ts';
 import { MODULES } from '../modules/index.ts';
@@ -176,7 +177,9 @@ export class ConfigLoader implements Loader {
   template(text: Bytes, at: Directive): Template {
     if (!text.includes('$')) return text;
     let template = this.templates.get(text);
-    if (template === undefined) this.templates.set(text, (template = compileTemplate(text, at, this.variables)));
+    // A password hash reads as a row of variables, whose names we would print.
+    if (template === undefined)
+      this.templates.set(text, (template = compileTemplate(redact(text), at, this.variables)));
     return template;
   }
 

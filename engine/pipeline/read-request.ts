@@ -64,7 +64,8 @@ function readRequestLine(exchange: Exchange, listener: Listener, buffers: HeadBu
   const { shared, server } = exchange;
   const { method, target: written } = shared.request;
   if (method !== 'GET' && !METHOD.test(method)) return exchange.refuse(400, 'bad-method', undefined, method);
-  exchange.method = method;
+  // Even the answer to a malformed line has no body if the line starts with HEAD.
+  if (method === 'HEAD') exchange.method = method;
   const isTunnel = method === 'CONNECT' && exchange.config.version.parsesConnectTarget;
   const target = parseTarget(
     isTunnel ? (/^[^/?]*:\d*$/.test(written) ? `http://${written}/` : '') : written,
@@ -80,6 +81,7 @@ function readRequestLine(exchange: Exchange, listener: Listener, buffers: HeadBu
     );
   }
   shared.hasRequestLine = true;
+  exchange.method = method;
   if (typeof target === 'string') return exchange.refuse(400, target, undefined, written);
   shared.requestUri = target.raw;
   exchange.uri = target.uri;

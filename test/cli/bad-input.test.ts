@@ -242,6 +242,7 @@ test('password hashes and private keys are never printed', () => {
   const cwd = folderWith({
     'nginx.conf': inServer('root /; location /in { auth_basic a; auth_basic_user_file passwd; }'),
     'inline.conf': inServer(`ssl_certificate_key "data:${pem}" oops;`),
+    'set.conf': `set $a "${hash}"; return 200 $a;`,
     passwd: `ann:${hash}\nbob:abJnggxhB/yWI\n`,
     'site.key': pem,
   });
@@ -250,6 +251,7 @@ test('password hashes and private keys are never printed', () => {
     ['/site.key'],
     ['/in', '-H', 'Authorization: Basic YW5uOng='],
     ['/', '-c', 'passwd'],
+    ['/', '-c', 'set.conf'],
     ['/', '-c', 'site.key'],
     ['/', '-c', 'inline.conf'],
   ];
@@ -260,7 +262,8 @@ test('password hashes and private keys are never printed', () => {
     const { stdout, stderr } = runCli(['--fs-root', '.', ...args], { cwd });
     const all = stdout + stderr + atob(/"bodyBase64":"(.*?)"/.exec(stdout)?.[1] ?? '');
     assert.ok(all.length > 50);
-    for (const secret of [hash.slice(15), key, 'abJnggxhB']) assert.not.match(all, secret, args.join(' '));
+    for (const secret of [hash.slice(15), key, 'abJnggxhB'])
+      assert.not.match(all.toLowerCase(), secret.toLowerCase(), args.join(' '));
   }
 });
 

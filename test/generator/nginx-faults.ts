@@ -5,6 +5,7 @@ import type { Comparison } from '../oracle/compare.ts';
 const KNOWN_FAULTS = {
   'reads before an empty URI': /the URI is empty/,
   'measures a value with stale captures': /a map's regex replaces a capture/,
+  'writes a changed header over the original': /written the changed header over/,
   'crashes on a URI shorter than its prefix': /shorter than the location's prefix/,
 };
 

@@ -90,4 +90,9 @@ test('bytes are shown as text where they are UTF-8, and as escapes elsewhere', (
   assert.is(show('\xc3\xa9 \xe9 \x1b\n \xc2\x9b'), 'é \\xE9 \\x1B\\n \\x9B');
 });
 
+test("captures before variables aren't taken for a password hash", () => {
+  assert.is(show('/index.php/$1$is_args$query_string'), '/index.php/$1$is_args$query_string');
+  assert.is(show(`$1$salt$${'a'.repeat(22)}`), '$1$(hidden)');
+});
+
 test.run();

@@ -97,8 +97,9 @@ function mayRetry({ scope, method }: Exchange, family: Family, status: number, t
 }
 
 function noteAttempt(exchange: Exchange, call: BackendCall, { status, headers, body }: Answer): void {
-  const peer = call.peers.length === 1 && /^(?:unix:|\[|[\d.]+:)/.test(call.peers[0]!) ? call.peers[0] : undefined;
-  exchange.backend!.groups.at(-1)!.push({ status, peer });
+  const attempts = exchange.backend!.groups.at(-1)!;
+  const peer = call.peers[attempts.length]!;
+  attempts.push({ status, peer, isGuess: call.peers.length > 1 || !/^(?:unix:|\[|[\d.]+:)/.test(peer) });
   exchange.backend!.headers = headers.length === 0 ? [] : [...headers, ['Content-Length', String(body.length)]];
 }
 

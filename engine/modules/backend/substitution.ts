@@ -44,6 +44,7 @@ export function substitute(
   for (const rule of rules) {
     const to = applied(exchange, rule, from);
     if (to === undefined) continue;
+    exchange.backend!.isRewritten = true;
     exchange.steps?.add({ kind: 'proxy-redirect', source: rule.source, header, from, to });
     return to;
   }

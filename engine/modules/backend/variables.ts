@@ -23,6 +23,20 @@ function perAttempt(
   };
 }
 
+function backendHeader(exchange: Exchange, at: Source, name: Bytes): Bytes | undefined {
+  const { backend, config } = exchange;
+  const key = name.slice('upstream_http_'.length);
+  const value = headerVariable(backend?.headers ?? [], key, config.version.joinsRepeatedHeaders);
+  if (value !== undefined && backend?.isRewritten && /^(?:location|refresh|set_cookie)$/.test(key)) {
+    exchange.caveat(`nginx may have written the changed header over $${name}, which garbles it`, at);
+  }
+  return value;
+}
+
+function backendCookie({ backend }: Exchange, _: Source, name: Bytes): Bytes | undefined {
+  return cookieIn(valuesOf(backend?.headers ?? [], 'set-cookie'), name.slice('upstream_cookie_'.length), NO_SEPARATOR);
+}
+
 const measured = (standIn: Bytes): VariableDefinition =>
   perAttempt((_, ...asked) => unknowable('depends on the real backend', standIn).get(...asked));
 const family = (names: string, definition: VariableDefinition): Record<string, VariableDefinition> =>
@@ -31,25 +45,11 @@ const family = (names: string, definition: VariableDefinition): Record<string, V
 export const backendVariablesModule: Module = {
   variables: {
     upstream_status: perAttempt(({ status }) => String(status)),
-    upstream_addr: perAttempt(
-      ({ peer }, exchange, at, name) =>
-        peer ??
-        unknowable('depends on DNS or load balancing', exchange.shared.calls.at(-1)?.peers[0]).get(exchange, at, name),
+    upstream_addr: perAttempt(({ peer, isGuess }, ...asked) =>
+      isGuess ? unknowable('depends on DNS or load balancing', peer).get(...asked) : peer,
     ),
-    upstream_http_: {
-      fresh: true,
-      get: ({ backend, config }, _, name) =>
-        headerVariable(
-          backend?.headers ?? [],
-          name.slice('upstream_http_'.length),
-          config.version.joinsRepeatedHeaders,
-        ),
-    },
-    upstream_cookie_: {
-      fresh: true,
-      get: ({ backend }, _, name) =>
-        cookieIn(valuesOf(backend?.headers ?? [], 'set-cookie'), name.slice('upstream_cookie_'.length), NO_SEPARATOR),
-    },
+    upstream_http_: { get: backendHeader, fresh: true },
+    upstream_cookie_: { get: backendCookie, fresh: true },
     // Caches give their own caveat, and without one these are empty.
     ...family('cache_status cache_etag cache_last_modified trailer_', { get: () => undefined }),
     ...family('response_time connect_time header_time', measured('0.000')),

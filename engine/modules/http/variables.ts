@@ -100,7 +100,9 @@ export const coreVariablesModule: Module = {
     arg_: fresh(argument),
     cookie_: fresh(cookie),
     request_uri: fresh(({ shared }) => shared.requestUri),
-    request_method: fresh((exchange) => exchange.shared.main!.method),
+    request_method: fresh(({ shared: { main, hasRequestLine } }) =>
+      hasRequestLine || main!.method === 'GET' ? main!.method : '',
+    ),
     request: fresh(
       (exchange) => `${exchange.shared.request.method} ${exchange.shared.request.target} ${protocolOf(exchange)}`,
     ),
