@@ -7,7 +7,7 @@ import { Causes } from './diff/causes.ts';
 import { type Difference, differencesOf } from './diff/compare.ts';
 import { type Edit, editsBetween, type Side } from './diff/edits.ts';
 import { type Plan, requestsOfServer, strangers } from './diff/own-requests.ts';
-import { Vocabulary } from './diff/probes.ts';
+import { Vocabulary } from './diff/vocabulary.ts';
 import {
   type AnalysisOptions,
   type FileOverrides,

@@ -10,7 +10,10 @@ import { searchDirectly } from './routes/search.ts';
 import type { Way } from './routes/sightings.ts';
 
 export type { Obstacle, Way };
-export type RouteOptions = AnalysisOptions;
+export interface RouteOptions extends AnalysisOptions {
+  /** Leaves unknown what only an internal redirect or a condition leads to, which saves most of the work. */
+  readonly isDirectOnly?: boolean;
+}
 
 export interface Route {
   readonly server: Server;
@@ -50,7 +53,8 @@ export function routesOfServer(config: Config, server: Server, options: RouteOpt
       if (obstacle) obstacles.set(location, obstacle);
     }
   }
-  search.askIndirectly(locations.filter((location) => !sightings.isSettled(location) && !obstacles.has(location)));
+  const wanted = locations.filter((location) => !sightings.isSettled(location) && !obstacles.has(location));
+  if (!options.isDirectOnly) search.askIndirectly(wanted);
 
   return locations.map((location): Route => {
     const route = { server, location, rivals: search.rivalsOf(location) };

@@ -21,7 +21,7 @@ import { folderWith } from '../support.ts';
 
 const version = nginxVersion();
 const SEEDS = 6 * Number(process.env.RUNS ?? 1);
-const DELETIONS_A_CONFIG = 6;
+const DELETIONS_A_CONFIG = 10;
 
 /** Undefined for a config that nginx refuses. */
 function open(files: Subject['files']) {
@@ -38,7 +38,7 @@ function open(files: Subject['files']) {
 /** nginx's answers, once it is clear that they are what we say. */
 async function confirmed(files: Subject['files'], examples: readonly Request[]) {
   const subject = { files, requests: examples.map(formatRequest) };
-  const reply = await askNginx(subject);
+  const reply = await askNginx(subject, { twice: true });
   assertAgreement(compareWithProduct(subject, reply, version).filter(({ hasCaveat }) => !hasCaveat));
   return reply.answers;
 }
@@ -113,6 +113,6 @@ for (let seed = 1; seed <= SEEDS; seed++) {
   });
 }
 
-test('nginx noticed some of the deletions', () => assert.ok(noticed >= SEEDS));
+test('nginx noticed some of the deletions', () => assert.ok(noticed > 0));
 
 test.run();

@@ -10,7 +10,7 @@ import { script } from '../../modules/rewrite/instructions.ts';
 import { compileRegex, type Regex } from '../../regex/index.ts';
 import type { SubjectQuery } from '../../regex/language.ts';
 import { blocksIn, onceEach } from '../requests/blocks.ts';
-import { withTemplate, withVariable } from '../requests/conditions.ts';
+import { selecting, withTemplate, withVariable } from '../requests/conditions.ts';
 import { fits, patternPaths, prefixOf, withPath } from '../requests/paths.ts';
 import { samplesOf, solve, startingWith } from '../requests/patterns.ts';
 import type { Edit } from './edits.ts';
@@ -31,19 +31,14 @@ const PRINTABLE = compileRegex('^[!-~]*\\z', false);
 
 const asPath = (request: Request, path: Bytes): Request[] => [withPath(request, path)];
 
+const mapsOf = onceEach((config: Config): MapVariable[] =>
+  [...config.variables.values()].map(({ definition }) => definition).filter((each) => each instanceof MapVariable),
+);
+
 const testsInMaps = onceEach((config: Config): Test[] =>
-  [...config.variables.values()].flatMap(({ definition: map }) =>
-    (map instanceof MapVariable ? map.entries : []).flatMap(({ source, regex }): Test[] =>
-      regex
-        ? [
-            {
-              source,
-              regex,
-              start: '',
-              given: (request, text) => withTemplate(request, (map as MapVariable).input, text),
-            },
-          ]
-        : [],
+  mapsOf(config).flatMap(({ entries, input }) =>
+    entries.flatMap(({ source, regex }): Test[] =>
+      regex ? [{ source, regex, start: '', given: (request, text) => withTemplate(request, input, text) }] : [],
     ),
   ),
 );
@@ -148,6 +143,12 @@ export class Borders {
         const answer = solve(config, query);
         return answer.kind === 'found' ? test.given(entrance, answer.subject) : [];
       });
-    return [...solved, ...this.overlaps(server).map((path) => withPath(entrance, path))];
+    const rows = mapsOf(config).flatMap((map) =>
+      map.entries
+        .filter(({ source }) => this.byDirective.has(source))
+        .slice(0, MOST_OVERLAPS)
+        .flatMap((entry) => selecting(entrance, map, entry)),
+    );
+    return [...solved, ...rows, ...this.overlaps(server).map((path) => withPath(entrance, path))];
   }
 }

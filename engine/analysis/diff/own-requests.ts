@@ -12,12 +12,14 @@ import { routesOfServer } from '../routes.ts';
 import type { Borders } from './borders.ts';
 import { type Causes, REACHES_NEIGHBOURS } from './causes.ts';
 import { type Edit, everythingIn, type Side } from './edits.ts';
-import { probesAround, type Vocabulary } from './probes.ts';
+import { probesAround } from './probes.ts';
+import type { Vocabulary } from './vocabulary.ts';
 
 /** Traces to share among the servers that an edit may bear on, and the fewest and most for one. */
-const ALLOWANCE = { shared: 12_000, fewest: 40, most: 3000 };
+const ALLOWANCE = { shared: 12_000, fewest: 80, most: 3000 };
 
 const MOST_PLACES = 16;
+const MANY_PATHS = 500;
 export interface Plan {
   readonly configs: Readonly<Record<Side, Config>>;
   readonly edits: readonly Edit[];
@@ -76,7 +78,10 @@ export function* requestsOfServer(plan: Plan, config: Config, server: Server): G
   const paths = pathsOfServer(config, server, isThorough ? 24 : 2);
   const plain = seedsFor(entrances, paths);
   if (!edited.has(server)) return yield* plain;
-  const examples = isThorough ? routesOfServer(config, server, overrides).flatMap(({ example }) => example ?? []) : [];
+  const routes = isThorough
+    ? routesOfServer(config, server, { ...overrides, isDirectOnly: paths.length > MANY_PATHS })
+    : [];
+  const examples = routes.flatMap(({ example }) => example ?? []);
   const borders = entrances.slice(0, 1).flatMap((entrance) => plan.borders.requests(config, server, entrance));
   const most = Math.min(Math.max(share, ALLOWANCE.fewest), ALLOWANCE.most);
   const landmarks: Trace[] = [];

@@ -1,69 +1,24 @@
 /** Requests that bring out what a plain GET doesn't: methods, odd paths, headers, bodies and a backend's answers. */
 
-import type { Directive } from '../../config/directive.ts';
-import type { Config } from '../../core/config.ts';
 import type { Variable } from '../../core/variables.ts';
 import type { Bytes } from '../../model/bytes.ts';
 import type { BackendScript, Header, Request } from '../../model/request.ts';
 import { largeHeaderBuffers, maxBodySize } from '../../modules/http/request-limits.ts';
 import type { Trace } from '../../pipeline/trace.ts';
+import { compileRegex } from '../../regex/index.ts';
 import { escapePath, splitQuery, withQuery } from '../../request/escape.ts';
 import { addressIn, fromClient, withHeader, withVariable } from '../requests/conditions.ts';
-import { withArgument } from '../requests/paths.ts';
+import { withArgument, withPath } from '../requests/paths.ts';
+import { samplesOf } from '../requests/patterns.ts';
 import { OTHER_CLIENTS, withBackend, withBodyOf } from '../requests/variations.ts';
 import { withFile } from '../what-if.ts';
-import { childrenOf, type Edit, everythingIn } from './edits.ts';
+import { childrenOf } from './edits.ts';
+import { FRAMING, unique, type Vocabulary } from './vocabulary.ts';
 
-const MOST_WORDS = 24;
 const STATUSES = [204, 301, 304, 401, 403, 404, 500, 502, 503];
 const FORWARDED = ['127.0.0.9', '192.0.2.1, 10.0.0.2', '192.0.2.1, 127.0.0.1'];
 /** Cyrillic in UTF-8, which every charset map changes. */
 const FOREIGN_TEXT = '\xd0\xb4\xd0\xb0';
-
-const unique = <Item>(items: readonly Item[]): Item[] => [...new Set(items)].slice(0, MOST_WORDS);
-
-/** What the edited lines and the two configs mention. */
-export class Vocabulary {
-  /** The edited directives, with what is inside them. */
-  readonly edited: readonly Directive[];
-  private readonly editedNames: string;
-  private readonly all: ReadonlyMap<Bytes, Directive[]>;
-  readonly clientVariables: readonly Variable[];
-
-  constructor(configs: readonly Config[], edits: readonly Edit[]) {
-    this.edited = edits.flatMap(({ directive }) => everythingIn(directive));
-    this.editedNames = [
-      ...new Set([...this.edited, ...edits.map(({ within }) => within.new)].map(({ name }) => name)),
-    ].join('\n');
-    const all = new Map<Bytes, Directive[]>();
-    for (const directive of new Set([...this.edited, ...configs.flatMap(({ http }) => everythingIn(http.source))]))
-      (all.get(directive.name) ?? all.set(directive.name, []).get(directive.name)!).push(directive);
-    this.all = all;
-    const text = this.edited
-      .map(({ args }) => args.join(' '))
-      .join(' ')
-      .toLowerCase();
-    const variables = [...new Map(configs.flatMap((config) => [...config.variables])).values()].filter(({ name }) =>
-      /^(?:(?:arg|cookie|http)_(?!host$)|remote_user$|content_type$)/.test(name),
-    );
-    this.clientVariables = unique([...variables.filter(({ name }) => text.includes(name)), ...variables]);
-  }
-
-  isEdited(names: RegExp): boolean {
-    return new RegExp(names.source, 'm').test(this.editedNames);
-  }
-
-  private readonly known = new Map<string, Bytes[]>();
-
-  /** The arguments of all directives of some names, those of edited lines first. */
-  words(names: RegExp): Bytes[] {
-    if (!this.known.has(names.source)) {
-      const directives = [...this.all].flatMap(([name, each]) => (names.test(name) ? each : []));
-      this.known.set(names.source, unique(directives.flatMap(({ args }) => args)));
-    }
-    return this.known.get(names.source)!;
-  }
-}
 
 function oddPaths(request: Request): Request[] {
   const [path, query] = splitQuery(request.target);
@@ -77,6 +32,29 @@ function oddPaths(request: Request): Request[] {
     path.replace(/[a-z](?=[^%]*$)/, (letter) => `%${letter.charCodeAt(0).toString(16)}`),
   ];
   return paths.filter((each) => each !== '').map((each) => ({ ...request, target: withQuery(each, query) }));
+}
+
+/** A regex among a directive's words, which the config's loading has checked, as subjects that it matches. */
+function subjectsOf(pattern: Bytes, prefix?: Bytes): readonly Bytes[] {
+  return samplesOf(compileRegex(pattern, false), prefix).slice(0, 3);
+}
+
+function splitPaths(request: Request, words: Vocabulary): Request[] {
+  const folder = splitQuery(request.target)[0].replace(/[^/]*$/, '');
+  return words
+    .firstOfEdited(/^fastcgi_split_path_info$/)
+    .flatMap((pattern) => subjectsOf(pattern, folder).flatMap((path) => [path, path + path]))
+    .map((path) => withPath(request, path));
+}
+
+/** A client's headers that an edited line would replace on their way to a backend. */
+function replacedHeaders(words: Vocabulary): Bytes[] {
+  const params = words
+    .firstOfEdited(/_param$/)
+    .flatMap((name) => /^HTTP_(\w+)$/.exec(name)?.[1]?.replaceAll('_', '-') ?? []);
+  return [...words.firstOfEdited(/_set_header$/), ...params].filter((name) =>
+    /^(?!host$|expect$|transfer-)[\w-]+$/i.test(name),
+  );
 }
 
 function filledIn(request: Request, { clientVariables }: Vocabulary): Request[] {
@@ -97,11 +75,13 @@ function filledIn(request: Request, { clientVariables }: Vocabulary): Request[] 
 }
 
 function forwarded(request: Request, words: Vocabulary): Request[] {
-  const trusted = words.words(/^set_real_ip_from$/).flatMap((word) => addressIn(word) ?? []);
+  const trusted = words.words(/^(?:set_real_ip_from|proxy)$/).flatMap((word) => addressIn(word) ?? []);
   if (trusted.length === 0) return [];
-  const names = unique(['X-Real-IP', ...words.words(/^real_ip_header$/)]).filter((name) => name !== 'proxy_protocol');
-  const values = [...FORWARDED, ...trusted.map((address) => `192.0.2.1, ${address}`)];
-  const peers = words.isEdited(/real_ip/) ? trusted.flatMap((client) => fromClient(request, client)) : [];
+  const names = unique(['X-Real-IP', 'X-Forwarded-For', ...words.words(/^real_ip_header$/)]).filter(
+    (name) => name !== 'proxy_protocol',
+  );
+  const values = [...FORWARDED, ...trusted.map((address) => `192.0.2.1, ${address}`), ...words.geoAddresses];
+  const peers = words.isEdited(/real_ip|^geo$/) ? trusted.flatMap((client) => fromClient(request, client)) : [];
   return [request, ...peers].flatMap((peer) =>
     names.flatMap((name) => values.map((value) => withHeader(peer, name, value))),
   );
@@ -114,15 +94,17 @@ function backendAnswers(request: Request, { outcome }: Trace, words: Vocabulary)
     `http://${call.address}${splitQuery(call.target ?? '/')[0]}`,
     `http://${call.address}/`,
     ...words
+      .firstOfEdited(/^proxy_redirect$/)
+      .flatMap((word) => (word.startsWith('~') ? subjectsOf(word.replace(/^~\*?/, '')) : [])),
+    ...words
       .words(/^proxy_(?:redirect|pass)$/)
       .filter((word) => word.includes('/'))
       .map((word) => `${word.replace(/^~\*?\^?|\(.*|\\|\$.*/g, '')}a`),
   ];
-  const named = words
-    .words(/_(?:hide|pass)_header$/)
-    .filter((name) => !/^(?:status|content-|transfer-|connection|x-accel-redirect)/i.test(name));
+  const named = words.words(/_(?:hide|pass)_header$/).filter((name) => !FRAMING.test(name));
   const headers: Header[] = [
     ...named.map((name): Header => [name, '1']),
+    ...words.backendHeaders,
     ['Set-Cookie', 'id=1'],
     ['Cache-Control', 'private'],
     ['X-Accel-Redirect', '/a'],
@@ -137,7 +119,9 @@ function backendAnswers(request: Request, { outcome }: Trace, words: Vocabulary)
       status: 302,
       headers: [['Location', url]],
     })),
-    ...headers.map((header): BackendScript => ({ headers: [header] })),
+    ...headers.map((header): BackendScript => ({
+      headers: [...(request.backend?.headers ?? []).filter(([name]) => name !== header[0]), header],
+    })),
     ...(words.isEdited(/charset/)
       ? [[], ...headers.slice(-5).map((header) => [header])].map((each) => ({ headers: each, body: FOREIGN_TEXT }))
       : []),
@@ -190,16 +174,17 @@ export function probesAround(traced: Trace, words: Vocabulary): Request[] {
         ...words.clientVariables.flatMap(({ name }) => (name.startsWith('http_') ? [name.slice('http_'.length)] : [])),
       ]
     : [];
-  const sent = words.words(/^(?:proxy|grpc)_set_header$/).filter((word) => /^X-[\w-]+$/i.test(word));
+
   return [
     withArgument(request, 'a=1'),
     ...['HEAD', 'DELETE', 'OPTIONS'].map((method) => ({ ...request, method })),
     withBodyOf(request, 1),
     ...oddPaths(request),
+    ...splitPaths(request, words),
     ...filledIn(request, words),
     ...(request.host && !request.host.includes(':') ? [{ ...request, host: `${request.host}:${request.port}` }] : []),
     ...OTHER_CLIENTS.slice(0, 1).flatMap((client) => fromClient(request, client)),
-    ...[...oddHeaders, 'X-A', ...sent.slice(0, 4)].map((name) => withHeader(request, name, '1')),
+    ...[...oddHeaders, 'X-A', ...replacedHeaders(words)].map((name) => withHeader(request, name, '1')),
     ...(words.isEdited(/^auth_basic|^satisfy$/)
       ? [withHeader(request, 'Authorization', `Basic ${btoa('user:wrong')}`)]
       : []),

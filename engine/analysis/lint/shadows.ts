@@ -41,7 +41,12 @@ function showing(site: Site, location: Location, { obstacle }: Shadow, routes: r
 }
 
 export function shadowedLocations(site: Site): Finding[] {
-  const routes = routesOfServer(site.config, site.server, site.overrides);
+  // Only a named location's twin needs a request that gets there the long way.
+  const names = site.server.locations.filter(({ isNamed }) => isNamed).map(({ pattern }) => pattern);
+  const routes = routesOfServer(site.config, site.server, {
+    ...site.overrides,
+    isDirectOnly: new Set(names).size === names.length,
+  });
   const reported = new Set<Location>();
   return routes.flatMap((route): Finding[] => {
     const { location } = route;

@@ -104,6 +104,13 @@ function selectingRow(request: Request, { input }: GeoVariable, row: Directive, 
   return input && address ? withVariable(request, input, address, depth + 1) : fromClient(request, address);
 }
 
+/** A table may have a hundred thousand rows. */
+function firstFew<Row>(rows: readonly Row[], wants: (row: Row) => boolean): Row[] {
+  const found: Row[] = [];
+  for (const row of rows) if (wants(row) && found.push(row) === MOST_ENTRIES) break;
+  return found;
+}
+
 /** Requests that go through the entries of a variable's table, or those of them that `wants` picks. */
 export function throughTable(
   request: Request,
@@ -112,15 +119,14 @@ export function throughTable(
   depth = 0,
 ): Request[] {
   if (definition instanceof MapVariable) {
-    const entries = definition.entries.filter(({ source, value }) => wants(source, value)).slice(0, MOST_ENTRIES);
+    const entries = firstFew(definition.entries, ({ source, value }) => wants(source, value));
     return entries.flatMap((entry) => selecting(request, definition, entry, depth));
   }
   if (!(definition instanceof GeoVariable)) return [];
   const rows = (definition.source.block ?? []).flatMap((row) => row.included ?? [row]);
-  return rows
-    .filter((row) => wants(row, row.args[0] ?? ''))
-    .slice(0, MOST_ENTRIES)
-    .flatMap((row) => selectingRow(request, definition, row, depth));
+  return firstFew(rows, (row) => wants(row, row.args[0] ?? '')).flatMap((row) =>
+    selectingRow(request, definition, row, depth),
+  );
 }
 
 export function withVariable(request: Request, variable: Variable, value: Bytes, depth = 0): Request[] {

@@ -6,7 +6,7 @@ import type { Bytes } from '../../model/bytes.ts';
 import type { Request } from '../../model/request.ts';
 import type { Step } from '../../model/step.ts';
 import { type Trace, trace } from '../../pipeline/trace.ts';
-import { instructionIndex } from './blocks.ts';
+import { instructionIndex, rewritesIn } from './blocks.ts';
 import { isLoopback } from './entrances.ts';
 import { diskPaths, patternPaths, rewritePaths, withPath } from './paths.ts';
 import { variationsOf } from './variations.ts';
@@ -30,6 +30,11 @@ export interface Visit {
   /** It took a turn that no request before it took. */
   readonly isNew: boolean;
 }
+
+/** How often one decision is varied, however many ways lead to it. */
+const MOST_VARIED = 48;
+/** A trace takes longer the more locations and rewrites a server has, so past this many each gets fewer paths. */
+const CROWDED = 400;
 
 export function withOverrides(request: Request, { exists = [], missing = [] }: FileOverrides): Request {
   if (exists.length + missing.length === 0) return request;
@@ -62,12 +67,16 @@ export function keyOfRequest(request: Request): string {
 
 /** The paths worth asking a server for: those of its patterns and rewrites, and some that name real files. */
 export function pathsOfServer(config: Config, server: Server, filesEach: number): Bytes[] {
-  const paths = [server, ...allLocations(server)].flatMap((scope) => diskPaths(config, scope).slice(0, filesEach));
-  const made = allLocations(server).flatMap((location) => [
-    ...patternPaths(location).slice(0, 6),
-    ...rewritePaths(location),
+  const locations = allLocations(server);
+  const most = locations.length + rewritesIn(server).length > CROWDED ? 1 : 6;
+  const made = locations.flatMap((location) => [
+    ...patternPaths(location).slice(0, most),
+    ...rewritePaths(location, most),
   ]);
-  return [...new Set(['/', ...made, ...rewritePaths(server), ...paths, '/a'])].filter((path) => path.startsWith('/'));
+  const real = [server, ...locations].flatMap((scope) => diskPaths(config, scope).slice(0, filesEach));
+  return [...new Set(['/', ...made, ...rewritePaths(server, most), ...real, '/a'])].filter((path) =>
+    path.startsWith('/'),
+  );
 }
 
 /** Every path at the first entrance, with and without TLS, and `/` at the others. */
@@ -83,8 +92,7 @@ function turnTaken(step: Step): unknown {
   switch (step.kind) {
     case 'if':
       return step.holds;
-    case 'rewrite':
-      return step.result === undefined;
+
     case 'try-files':
     case 'index':
       return step.tries.length + (step.tries.at(-1)?.found ?? '');
@@ -102,11 +110,13 @@ function turnTaken(step: Step): unknown {
 /** Names each decision of a trace by its block, its directive and how it went. */
 function decisionsOf({ steps, request }: Trace, idOf: (thing: object | undefined) => number): string[] {
   let block = 0;
-  const decisions = steps.map((step) => {
-    const decision = `${block} ${step.kind} ${idOf(step.source)} ${String(turnTaken(step))}`;
-    if (step.kind === 'location') block = idOf(step.source);
-    return decision;
-  });
+  const decisions = steps
+    .filter((step) => step.kind !== 'rewrite' || step.result !== undefined)
+    .map((step) => {
+      const decision = `${block} ${step.kind} ${idOf(step.source)} ${String(turnTaken(step))}`;
+      if (step.kind === 'location') block = idOf(step.source);
+      return decision;
+    });
   return [...decisions, `${block} ${request.target.replace(/\?.*/s, '').endsWith('/')}`];
 }
 
@@ -144,7 +154,8 @@ export function* explore(config: Config, server: Server, seeds: readonly Request
 
     for (const { at, requests } of variationsOf(config, traced, instructions)) {
       // A decision that every request meets, such as a server's `if`, is varied anew only for a new turn.
-      if (meet(`${way} ${idOf(at)}`) <= effort.patience || rarest === 1) requests().forEach(add);
+      const isDue = meet(`${way} ${idOf(at)}`) <= effort.patience || rarest === 1;
+      if (isDue && meet(`varied ${idOf(at)}`) <= MOST_VARIED) requests().forEach(add);
     }
   }
 }

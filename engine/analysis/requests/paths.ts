@@ -63,8 +63,8 @@ export function patternPaths(location: Location): Bytes[] {
 }
 
 /** Paths that set off the rewrites of a block. */
-export function rewritePaths(scope: Scope): Bytes[] {
-  return rewritesIn(scope).flatMap(({ regex }) => pathsMatching(regex, scope).slice(0, 6));
+export function rewritePaths(scope: Scope, mostEach: number): Bytes[] {
+  return rewritesIn(scope).flatMap(({ regex }) => pathsMatching(regex, scope).slice(0, mostEach));
 }
 
 const listings = onceEach<Config, Map<Bytes, Bytes[]>>(() => new Map());

@@ -3,6 +3,7 @@
 import { withIncludes } from '../../config/directive.ts';
 import type { Config } from '../../core/config.ts';
 import type { Scope } from '../../core/scope.ts';
+import type { Variable } from '../../core/variables.ts';
 import type { Bytes } from '../../model/bytes.ts';
 import { tidyPath } from '../../model/files.ts';
 import type { BackendScript, Request } from '../../model/request.ts';
@@ -15,7 +16,7 @@ import type { Instruction } from '../../modules/rewrite/instructions.ts';
 import type { Trace } from '../../pipeline/trace.ts';
 import { pathToProvide, withFile } from '../what-if.ts';
 import { nestingOf } from './blocks.ts';
-import { addressIn, deciding, fromClient, throughTable, withHeader } from './conditions.ts';
+import { addressIn, deciding, fromClient, throughTable, withHeader, withVariable } from './conditions.ts';
 
 export interface Variation {
   /** The block or directive whose decision it turns. */
@@ -24,6 +25,7 @@ export interface Variation {
 }
 
 export const OTHER_CLIENTS = ['127.0.0.2', '127.9.9.9', '192.0.2.1', '2001:db8::1'];
+const BUCKET_TRIES = 32;
 const METHODS = ['GET', 'POST', 'DELETE', 'PUT', 'PATCH', 'OPTIONS'];
 
 export function withBackend(request: Request, change: BackendScript): Request {
@@ -70,6 +72,17 @@ function referers(request: Request, scope: Scope): Request[] {
   );
 }
 
+/** Enough values for what `split_clients` hashes to land in any share that isn't tiny. */
+function acrossBuckets(config: Config, request: Request, { definition }: Variable): Request[] {
+  const names = definition?.source?.args[0]?.toLowerCase().match(/(?<=\$\{?)\w+/g) ?? [];
+  const [input] = names
+    .flatMap((name) => config.variables.get(name) ?? [])
+    .filter((each) => withVariable(request, each, '127.0.0.2').length > 0);
+  return input
+    ? Array.from({ length: BUCKET_TRIES }, (_, index) => withVariable(request, input, `127.0.0.${index + 2}`)).flat()
+    : [];
+}
+
 function aroundStep(
   config: Config,
   request: Request,
@@ -82,8 +95,8 @@ function aroundStep(
       return instruction?.op === 'if' ? deciding(request, instruction.condition, !step.holds) : [];
     case 'variable': {
       if (step.by === 'valid_referers') return referers(request, scope);
-      if (step.by === 'split_clients') return clientsAround(request, ['127.0.0.3', '127.0.0.4', '127.0.0.5']);
       const variable = config.variables.get(step.name);
+      if (variable && step.by === 'split_clients') return acrossBuckets(config, request, variable);
       return variable ? throughTable(request, variable, (source) => source !== step.source) : [];
     }
     case 'access': {

@@ -23,10 +23,10 @@ const regexOf = onceEach(
 const isPrefix = (location: Location): boolean => !location.regex && location.modifier !== '=';
 
 /** Below a regex location, nginx looks only at other regexes. */
-function searchedIn(scope: Scope): Location[] {
+const searchedIn = onceEach((scope: Scope): readonly Location[] => {
   const isBelowRegex = nestingOf(scope).some(({ regex }) => regex);
   return scope.locations.filter((location) => location.regex ?? !(isBelowRegex || location.isNamed));
-}
+});
 
 export function isSearched(location: Location): boolean {
   return nestingOf(location).every((each) => searchedIn(each.parent!).includes(each));
