@@ -98,15 +98,25 @@ for (let seed = 1; seed <= SEEDS; seed++) {
       if (!next) continue;
       const diff = new Diff(old!, next);
       diff.tryOwnRequests();
-      const examples = diff.result().groups.flatMap(({ changes }) => changes.map(({ example }) => example));
-      for (const side of examples.length > 0 ? [files, edited] : [])
-        await confirmed(side, examples.filter(isReplayable));
+      const changes = diff.result().groups.flatMap((group) => group.changes);
+      for (const [side, disk] of [
+        ['before', files],
+        ['after', edited],
+      ] as const) {
+        // A mock backend may sit on a port that nginx has left.
+        const heard = changes.filter((change) => change[side].status !== 0 && isReplayable(change.example));
+        if (heard.length > 0)
+          await confirmed(
+            disk,
+            heard.map(({ example }) => example),
+          );
+      }
       const after = await askNginx({ files: edited, requests }, { twice: true });
       const changed = after.answers.find((answer, at) => seenIn(answer) !== seenIn(before.answers[at]!));
       if (!changed) continue;
       noticed++;
       assert.ok(
-        examples.length > 0,
+        changes.length > 0,
         `without "${lines[index]!.trim()}" (line ${index + 1}), ${changed.request} changes`,
       );
     }

@@ -4,6 +4,7 @@ import type { Directive } from '../../config/directive.ts';
 import type { Scope } from '../../core/scope.ts';
 import { lower } from '../../model/bytes.ts';
 import type { Step, StepKind } from '../../model/step.ts';
+import { MODULES } from '../../modules/index.ts';
 import type { Trace } from '../../pipeline/trace.ts';
 import type { Difference } from './compare.ts';
 import { type Edit, everythingIn, type Side } from './edits.ts';
@@ -51,6 +52,8 @@ const MOST_WIDE_EDITS = 200;
 /** What one server says here holds for the others on its listener. */
 export const REACHES_NEIGHBOURS =
   /^(?:listen|merge_slashes|underscores_in_headers|ignore_invalid_headers|large_client_header_buffers)$/;
+/** No trace reads any other directive, so no request can show an edit to one. */
+const MODELLED = new Set(['include', ...MODULES.flatMap(({ directives = {} }) => Object.keys(directives))]);
 /** Steps that shape what is sent, and not the way there. */
 const SHAPING =
   /^(?:headers|expires|charset|type|return|redirect-url|proxy-redirect|backend|backend-answer|variable|set)$/;
@@ -111,7 +114,7 @@ export class Causes {
 
   /** The edits that could change a request like this one. */
   bearingOn(traced: Trace): Edit[] {
-    return [...this.passedBy(traced), ...this.farReaching];
+    return [...this.passedBy(traced).filter(({ directive }) => MODELLED.has(directive.name)), ...this.farReaching];
   }
 
   /** The edits that stand in the blocks that a request passed, or that are such blocks. */
