@@ -97,16 +97,7 @@ export function* requestsOfServer(plan: Plan, config: Config, server: Server): G
   for (const traced of landmarks) {
     if (left <= 0) return;
     if (causes.bearingOn(traced).every(plan.isExplained)) continue;
-    const elsewhere = entrances.slice(0, MOST_PLACES).map(({ host, port, addr, https, proxyProtocol }) => ({
-      ...traced.request,
-      host,
-      port,
-      addr,
-      https,
-      proxyProtocol,
-      client: undefined,
-    }));
-    const probes = [...elsewhere, ...probesAround(traced, words)];
+    const probes = probesAround(traced, entrances.slice(0, MOST_PLACES), words);
     left -= probes.length;
     yield* probes;
   }

@@ -165,8 +165,18 @@ function byExtension({ request, probes }: Trace, words: Vocabulary): Request[] {
 }
 
 /** Requests near one that has been traced. */
-export function probesAround(traced: Trace, words: Vocabulary): Request[] {
+export function probesAround(traced: Trace, entrances: readonly Request[], words: Vocabulary): Request[] {
   const { request } = traced;
+  const elsewhere = entrances.map(({ host, port, addr, https, proxyProtocol }) => ({
+    ...request,
+    host,
+    port,
+    addr,
+    https,
+    proxyProtocol,
+    client: undefined,
+  }));
+  const overIpv6 = elsewhere.filter(({ addr }) => addr?.includes(':') && words.isEdited(/real_ip/)).slice(0, 1);
   const oddHeaders = words.isEdited(/^(?:underscores_in_headers|ignore_invalid_headers)$/)
     ? [
         'X_A',
@@ -176,6 +186,7 @@ export function probesAround(traced: Trace, words: Vocabulary): Request[] {
     : [];
 
   return [
+    ...elsewhere,
     withArgument(request, 'a=1'),
     ...['HEAD', 'DELETE', 'OPTIONS'].map((method) => ({ ...request, method })),
     withBodyOf(request, 1),
@@ -188,7 +199,7 @@ export function probesAround(traced: Trace, words: Vocabulary): Request[] {
     ...(words.isEdited(/^auth_basic|^satisfy$/)
       ? [withHeader(request, 'Authorization', `Basic ${btoa('user:wrong')}`)]
       : []),
-    ...forwarded(request, words),
+    ...[request, ...overIpv6].flatMap((each) => forwarded(each, words)),
     ...backendAnswers(request, traced, words),
     ...pastLimits(request, traced, words),
     ...byExtension(traced, words),
