@@ -5,11 +5,31 @@ import type { Source } from '../model/source.ts';
 import type { Directive } from './directive.ts';
 import { luaBlockEnd } from './lua.ts';
 
-const [TAB, LF, CR, SPACE, DOUBLE, HASH, DOLLAR, SINGLE] = [9, 10, 13, 32, 34, 35, 36, 39];
-const [CLOSE_PAREN, SEMICOLON, BACKSLASH, OPEN, CLOSE] = [41, 59, 92, 123, 125];
+const TAB = 9;
+const LF = 10;
+const CR = 13;
+const SPACE = 32;
+const DOUBLE = 34;
+const HASH = 35;
+const DOLLAR = 36;
+const SINGLE = 39;
+const CLOSE_PAREN = 41;
+const SEMICOLON = 59;
+const BACKSLASH = 92;
+const OPEN = 123;
+const CLOSE = 125;
 /** nginx reads a config through a buffer of this size, and a word or comment must fit in it. */
 const BUFFER = 4096;
 const ESCAPES: Readonly<Record<string, string>> = { t: '\t', r: '\r', n: '\n' };
+
+const UP_TO_TERMINATOR = /[^;{\n]{1,200}[;{]/y;
+const MOST_SHARED = 1000;
+
+interface Statement {
+  readonly name: Bytes;
+  readonly args: readonly Bytes[];
+  readonly opensBlock: boolean;
+}
 
 /** What all the files of one config have used up. */
 export interface ParseBudget {
@@ -25,6 +45,10 @@ class Parser {
   private at = 0;
   private line = 1;
   private lineStart = 0;
+  private readonly statements = new Map<Bytes, Statement>();
+  /** The directives of the open blocks. Each block takes an array of exactly its size when it closes. */
+  private readonly pending: Directive[] = [];
+  private pendingCount = 0;
 
   constructor(
     private readonly text: Bytes,
@@ -133,10 +157,8 @@ class Parser {
     this.advanceTo(end);
   }
 
-  private directive(first: number, siblings: Directive[], depth: number): void {
-    const { line, file } = this;
-    const column = this.at - this.lineStart + 1;
-    if (++this.budget.directives > LIMITS.directives.most) throw overLimit('directives', this.here());
+  private readStatement(first: number): Statement {
+    const { line } = this;
     const name = this.word(first);
     const words: Bytes[] = [];
     let code = this.peek();
@@ -148,35 +170,75 @@ class Parser {
       words.push(this.word(code));
     }
     this.at++;
-    const block: Directive[] | undefined = code === OPEN ? [] : undefined;
     // The copy has no spare capacity, which matters in a config of a million words.
-    const node = { name, args: words.slice(), file, line, column, endLine: this.line, closeLine: this.line, block };
-    siblings.push(node);
-    if (block) this.block(block, node, depth + 1);
+    return { name, args: words.slice(), opensBlock: code === OPEN };
   }
 
-  block(directives: Directive[], opener: Directive | undefined, depth: number): void {
+  /** Big configs repeat most of their lines, so a line that was read before shares its words with the first. */
+  private statement(first: number): Statement {
+    const { text, at: start } = this;
+    UP_TO_TERMINATOR.lastIndex = start;
+    if (!UP_TO_TERMINATOR.test(text)) return this.readStatement(first);
+    const end = UP_TO_TERMINATOR.lastIndex;
+    const written = text.slice(start, end);
+    const known = this.statements.get(written);
+    if (known !== undefined) {
+      this.at = end;
+      return known;
+    }
+    const statement = this.readStatement(first);
+    if (this.at === end && this.statements.size < MOST_SHARED) this.statements.set(written, statement);
+    return statement;
+  }
+
+  private directive(first: number, depth: number): Directive {
+    const { line, file } = this;
+    const column = this.at - this.lineStart + 1;
+    if (++this.budget.directives > LIMITS.directives.most) throw overLimit('directives', this.here());
+    const { name, args, opensBlock } = this.statement(first);
+    const endLine = this.line;
+    const node = {
+      name,
+      args,
+      file,
+      line,
+      column,
+      endLine,
+      closeLine: endLine,
+      block: undefined as Directive[] | undefined,
+    };
+    if (opensBlock) node.block = this.block(node, depth + 1);
+    return node;
+  }
+
+  private readBlock(opener: Directive | undefined, depth: number): void {
+    if (depth > LIMITS.blockDepth.most) throw overLimit('blockDepth', opener);
+    if (opener?.name.endsWith('_lua_block')) this.skipLua(opener);
+    let code = this.peek();
+    for (; code !== CLOSE && !Number.isNaN(code); code = this.peek()) {
+      if (code === SEMICOLON || code === OPEN) {
+        this.fail(`unexpected "${this.text[this.at]}"`, 'A directive must start with its name.');
+      }
+      const directive = this.directive(code, depth);
+      this.pending[this.pendingCount++] = directive;
+    }
+    if (code === CLOSE && !opener) this.fail('unexpected "}"', 'There is one "}" too many, here or above.');
+    if (code !== CLOSE && opener) {
+      const hint = `The "${decode(opener.name)}" block of line ${opener.line}, or one inside it, is never closed.`;
+      this.fail('unexpected end of file, expecting "}"', hint);
+    }
+    if (opener) opener.closeLine = this.line;
+    this.at++;
+  }
+
+  block(opener: Directive | undefined, depth: number): Directive[] {
+    const start = this.pendingCount;
     try {
-      if (depth > LIMITS.blockDepth.most) throw overLimit('blockDepth', opener);
-      if (opener?.name.endsWith('_lua_block')) this.skipLua(opener);
-      let code = this.peek();
-      for (; code !== CLOSE && !Number.isNaN(code); code = this.peek()) {
-        if (code === SEMICOLON || code === OPEN) {
-          this.fail(`unexpected "${this.text[this.at]}"`, 'A directive must start with its name.');
-        }
-        this.directive(code, directives, depth);
-      }
-      if (code === CLOSE && !opener) this.fail('unexpected "}"', 'There is one "}" too many, here or above.');
-      if (code !== CLOSE && opener) {
-        const hint = `The "${decode(opener.name)}" block of line ${opener.line}, or one inside it, is never closed.`;
-        this.fail('unexpected end of file, expecting "}"', hint);
-      }
-      if (opener) opener.closeLine = this.line;
-      this.at++;
+      this.readBlock(opener, depth);
     } catch (fault) {
       if (!(fault instanceof InputError)) throw fault;
       const { file, line } = this;
-      directives.push({
+      this.pending[this.pendingCount++] = {
         name: '',
         args: [],
         file,
@@ -186,15 +248,16 @@ class Parser {
         closeLine: line,
         block: undefined,
         fault,
-      });
+      };
       this.at = this.text.length;
     }
+    const directives = this.pending.slice(start, this.pendingCount);
+    this.pendingCount = start;
+    return directives;
   }
 }
 
 /** Never throws for bad syntax: the tree ends in a node with a `fault`. */
 export function parseConfig(text: Bytes, file: string, budget: ParseBudget = { directives: 0, words: 0 }): Directive[] {
-  const directives: Directive[] = [];
-  new Parser(text, file, budget).block(directives, undefined, 0);
-  return directives;
+  return new Parser(text, file, budget).block(undefined, 0);
 }

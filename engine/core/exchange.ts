@@ -62,6 +62,8 @@ export class Exchange {
   /** The status that replaces the handler's, once an error is being answered. */
   errorStatus = 0;
   isInErrorPage = false;
+  /** A refusal under `satisfy any` that no check has lifted yet. If a later check fails, it outlives the error page. */
+  pendingRefusal: number | undefined = undefined;
 
   /** Counts regex matches, so that a caller can tell whether the captures were replaced. */
   matches = 0;

@@ -31,6 +31,8 @@ export interface Loader {
   template(text: Bytes, at: Directive): Template;
   /** `setsCaptures` also declares its named groups as variables. */
   regex(pattern: Bytes, caseless: boolean, at: Directive, setsCaptures?: boolean): Regex;
+  /** Reads a directive's arguments only once for all the lines that have the very same text. */
+  once<Value>(directive: Directive, read: (directive: Directive, loader: Loader) => Value): Value;
   warn(message: Bytes, at: Source | undefined): void;
   /** An error in a whole config. Where the missing piece may be in a file we lack, a warning. */
   lacks(at: Directive, message: Bytes, hint: Bytes): void;

@@ -90,7 +90,7 @@ export class Location extends Scope implements LocationRef {
   }
 
   get isNamed(): boolean {
-    return this.modifier === '' && this.pattern.startsWith('@');
+    return this.modifier === '' && this.pattern[0] === '@';
   }
 }
 

@@ -79,7 +79,7 @@ export const expiresModule: Module = {
       args: [1, 2],
       apply(directive, scope, loader): void {
         if (scope.own(expires)) refuse(directive, '"expires" directive is duplicate', 'Remove one of the two.');
-        scope.set(expires, compile(directive, loader), directive);
+        scope.set(expires, loader.once(directive, compile), directive);
       },
     },
   },

@@ -39,6 +39,7 @@ export class ConfigLoader implements Loader {
   private readonly templates = new Map<Bytes, Template>();
   /** One compiled regex for each distinct pattern: case-sensitive, then caseless. */
   private readonly regexes = [new Map<Bytes, Regex>(), new Map<Bytes, Regex>()] as const;
+  private readonly readings = new Map<Directive['args'], unknown>();
   private readonly checks: (() => void)[] = [];
   /** Something was skipped, so what seems to be missing may only be out of our sight. */
   private hasGaps = false;
@@ -206,6 +207,11 @@ export class ConfigLoader implements Loader {
         'Regexes are PCRE. Put one that holds "{", "}" or ";" in quotes.',
       );
     }
+  }
+
+  once<Value>(directive: Directive, read: (directive: Directive, loader: Loader) => Value): Value {
+    if (!this.readings.has(directive.args)) this.readings.set(directive.args, read(directive, this));
+    return this.readings.get(directive.args) as Value;
   }
 
   warn(message: Bytes, source: Source | undefined): void {

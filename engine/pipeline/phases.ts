@@ -90,19 +90,21 @@ function access(exchange: Exchange): Verdict | undefined {
   if (exchange.isSubrequest) return undefined;
   meet(exchange, 'access');
   const any = exchange.scope.entry(satisfy);
-  let refusal: number | undefined;
   for (const check of ACCESS_CHECKS) {
     const result = check(exchange);
     if (result === undefined) continue;
     if (result !== 'allowed' && (any?.value !== 'any' || (result !== 401 && result !== 403))) return result;
     if (any?.value !== 'any') continue;
     if (result === 'allowed') {
+      exchange.pendingRefusal = undefined;
       exchange.response.withdrawChallenge();
       exchange.steps?.add({ kind: 'satisfy', source: any.source, status: undefined });
       return undefined;
     }
-    if (refusal !== 401) refusal = result;
+    if (exchange.pendingRefusal !== 401) exchange.pendingRefusal = result;
   }
+  const refusal = exchange.pendingRefusal;
+  exchange.pendingRefusal = undefined;
   if (refusal) exchange.steps?.add({ kind: 'satisfy', source: any?.source, status: refusal });
   return refusal;
 }

@@ -121,9 +121,8 @@ function readHeader(exchange: Exchange, header: Header): number | undefined {
   const isOnceOnly =
     ONCE_ONLY.test(key) || (key === 'proxy-authorization' && exchange.config.version.refusesRepeatedProxyAuthorization);
   const isRepeat = isOnceOnly && valuesOf(shared.headers, key).length > 0;
-  if (isRepeat) return exchange.refuse(400, 'repeated-header', undefined, name);
   shared.headers.push(header);
-  return undefined;
+  return isRepeat ? exchange.refuse(400, 'repeated-header', undefined, name) : undefined;
 }
 
 function readHeaders(exchange: Exchange, listener: Listener, buffers: HeadBuffers): number | undefined {

@@ -120,7 +120,7 @@ export const listenModule: Module = {
       apply(directive, scope, loader): void {
         const server = scope as Server;
         const options = directive.args.slice(1);
-        const place = /^unix:/i.test(directive.args[0]!) ? undefined : placeOf(directive, loader);
+        const place = /^unix:/i.test(directive.args[0]!) ? undefined : loader.once(directive, placeOf);
         for (const option of options) {
           const isKnown =
             option === 'quic'

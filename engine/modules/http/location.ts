@@ -25,20 +25,18 @@ export const contentHandler = optional<Handler>('proxy_pass fastcgi_pass uwsgi_p
 export const isInternal = setting('internal', false);
 export const limitExcept = optional<MethodLimit>('limit_except', 'none');
 
-const MODIFIERS: readonly Modifier[] = ['=', '^~', '~*', '~'];
+const JOINED_MODIFIER = /^(?:=|\^~|~\*?)/;
 const METHODS = 'GET HEAD POST PUT DELETE MKCOL COPY MOVE OPTIONS PROPFIND PROPPATCH LOCK UNLOCK PATCH'.split(' ');
 
 function modifierOf(directive: Directive): Modifier {
   const first = directive.args[0]!;
   if (directive.args.length === 1)
-    return first[0] === '/' ? '' : (MODIFIERS.find((known) => first.startsWith(known)) ?? '');
-  return (
-    MODIFIERS.find((known) => known === first) ??
-    refuse(
-      directive,
-      `invalid location modifier "${first}"`,
-      'The modifiers are =, ^~, ~ and ~*. Quote a pattern that has spaces.',
-    )
+    return first[0] === '/' ? '' : ((JOINED_MODIFIER.exec(first)?.[0] ?? '') as Modifier);
+  if (first === '=' || first === '~' || first === '~*' || first === '^~') return first;
+  refuse(
+    directive,
+    `invalid location modifier "${first}"`,
+    'The modifiers are =, ^~, ~ and ~*. Quote a pattern that has spaces.',
   );
 }
 
@@ -60,22 +58,29 @@ function checkNesting(location: Location, outer: Location): void {
   }
 }
 
+/** The latest exact and the latest prefix location with each pattern, in any block. */
+type Seen = readonly [prefixes: Map<Bytes, Location>, exact: Map<Bytes, Location>];
+
 /** nginx builds no tree below a regex location, so it finds no duplicates there either. */
-function refuseDuplicates({ locations }: Scope): void {
-  const exact = new Map<Bytes, Location>();
-  const prefixes = new Map<Bytes, Location>();
-  for (const location of locations) {
+function refuseDuplicates(scope: Scope, seen: Seen): void {
+  const { locations } = scope;
+  for (let i = 0; i < locations.length; i++) {
+    if (locations[i]!.locations.length > 0 && !locations[i]!.regex) refuseDuplicates(locations[i]!, seen);
+  }
+  for (let i = 0; i < locations.length; i++) {
+    const location = locations[i]!;
     if (location.regex || location.isNamed) continue;
-    if (location.locations.length > 0) refuseDuplicates(location);
-    const seen = location.modifier === '=' ? exact : prefixes;
-    const first = seen.get(location.pattern)?.source;
-    if (first)
+    const latest = seen[location.modifier === '=' ? 1 : 0];
+    const first = latest.get(location.pattern);
+    if (first?.parent === scope) {
+      const { file, line } = first.source;
       refuse(
         location.source,
         `duplicate location "${location.pattern}"`,
-        `The first is at ${first.file}:${first.line}. Merge the two.`,
+        `The first is at ${file}:${line}. Merge the two.`,
       );
-    seen.set(location.pattern, location);
+    }
+    latest.set(location.pattern, location);
   }
 }
 
@@ -134,5 +139,8 @@ export const locationModule: Module = {
       },
     },
   },
-  finish: (loader) => loader.servers.forEach(refuseDuplicates),
+  finish(loader): void {
+    const seen: Seen = [new Map(), new Map()];
+    for (const server of loader.servers) refuseDuplicates(server, seen);
+  },
 };

@@ -42,7 +42,10 @@ function cookie({ shared, config }: Exchange, _: Source, name: Bytes): Bytes | u
 }
 
 function requestHeader({ shared, config }: Exchange, key: Bytes): Bytes | undefined {
-  const joins = config.version.joinsRepeatedHeaders || key === 'cookie' || key === 'x_forwarded_for';
+  const joins =
+    (config.version.joinsRepeatedHeaders && key !== 'host' && key !== 'content_length') ||
+    key === 'cookie' ||
+    key === 'x_forwarded_for';
   // For the headers that it knows by name, nginx doesn't take "_" for "-".
   const isKnown = /^(?:user_agent|x_forwarded_for|content_type|content_length)$/.test(key);
   const headers = isKnown ? shared.headers.filter(([name]) => !name.includes('_')) : shared.headers;
