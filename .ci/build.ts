@@ -18,6 +18,16 @@ const withoutOptionalImports: Plugin = {
   },
 };
 
+/** The hash libraries are a tenth of the one-shot's code, and few requests need them. */
+const passwordsOnDemand: Plugin = {
+  name: 'passwords-on-demand',
+  setup(bundler) {
+    bundler.onLoad({ filter: /modules[\\/]passwords\.ts$/ }, () => ({
+      contents: "export const checkPassword = (...args) => require('./passwords.cjs').checkPassword(...args);",
+    }));
+  },
+};
+
 const common = {
   bundle: true,
   platform: 'node',
@@ -50,9 +60,15 @@ const [declarations, ...bundles] = await Promise.all([
     entryPoints: ['cli/main.ts'],
     outfile: 'dist/main.cjs',
     format: 'cjs',
-    define: { ...common.define, 'import.meta.url': 'ownUrl' },
-    banner: { js: '"use strict";const ownUrl=require("node:url").pathToFileURL(__filename);' },
+    minifyIdentifiers: true,
+    external: ['./passwords.cjs'],
+    plugins: [passwordsOnDemand],
+    define: { ...common.define, 'import.meta.filename': '__filename', 'import.meta.url': '""' },
+    // cli/bin.ts runs it as one function expression.
+    banner: { js: '(function(module,require,__filename){"use strict";' },
+    footer: { js: '})' },
   }),
+  build({ ...common, entryPoints: ['engine/modules/passwords.ts'], outfile: 'dist/passwords.cjs', format: 'cjs' }),
   build({
     ...common,
     entryPoints: readdirSync('cli/commands')

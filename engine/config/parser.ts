@@ -23,6 +23,8 @@ const BUFFER = 4096;
 const ESCAPES: Readonly<Record<string, string>> = { t: '\t', r: '\r', n: '\n' };
 
 const UP_TO_TERMINATOR = /[^;{\n]{1,200}[;{]/y;
+/** Bare words with one space between them, which need no tokenizing. */
+const PLAIN_STATEMENT = /^[^\s"'#\\}]+(?: [^\s"'#\\}]+)* ?(?<!\$)[;{]$/;
 const MOST_SHARED = 1000;
 
 interface Statement {
@@ -174,6 +176,13 @@ class Parser {
     return { name, args: words.slice(), opensBlock: code === OPEN };
   }
 
+  private splitStatement(written: Bytes): Statement {
+    const words = written.slice(0, written[written.length - 2] === ' ' ? -2 : -1).split(' ');
+    if ((this.budget.words += words.length) > LIMITS.words.most) throw overLimit('words', this.here());
+    this.at += written.length;
+    return { name: words[0]!, args: words.slice(1), opensBlock: written[written.length - 1] === '{' };
+  }
+
   /** Big configs repeat most of their lines, so a line that was read before shares its words with the first. */
   private statement(first: number): Statement {
     const { text, at: start } = this;
@@ -186,7 +195,7 @@ class Parser {
       this.at = end;
       return known;
     }
-    const statement = this.readStatement(first);
+    const statement = PLAIN_STATEMENT.test(written) ? this.splitStatement(written) : this.readStatement(first);
     if (this.at === end && this.statements.size < MOST_SHARED) this.statements.set(written, statement);
     return statement;
   }

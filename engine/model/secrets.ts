@@ -6,7 +6,7 @@ const DES_ENTRY = /^([\w.@-]{1,64}:)[./0-9A-Za-z]{13}(?=\r?$)/gm;
 
 /** Hides private keys and password hashes. Lines keep their numbers. */
 export function redact(text: string): string {
-  if (!/[${]|-----/.test(text)) return text;
+  if (!/\$(?:[1256y]\$|2[abxy]|apr1|argon)|\{[SP]|-----/.test(text)) return text;
   return text
     .replace(PRIVATE_KEY, (_, begin: string, key: string) => begin + key.replace(/[^\r\n]+/g, '(hidden)'))
     .replace(PASSWORD_HASH, '$1(hidden)');

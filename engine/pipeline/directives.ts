@@ -63,7 +63,7 @@ export function treatmentOf(name: Bytes): 'modelled' | 'caveated' | 'harmless' {
 
 function specOf(name: Bytes, form: DirectiveForm | undefined, context: Context): DirectiveSpec {
   const modelled = context === 'u' ? RULES.get(`upstream ${name}`) : RULES.get(name);
-  const doubt = modelled || context === 'm' || context === 'e' ? undefined : unmodelled(name);
+  const doubt = modelled || name === 'include' || context === 'm' || context === 'e' ? undefined : unmodelled(name);
   const rule = modelled ?? (doubt && unmodelledRule(doubt));
   const [fewest, most] = rule?.args ?? ARGUMENTS[form?.shape ?? 'any'] ?? [1, 1];
   const choices = form?.choices;
@@ -91,7 +91,7 @@ function unknown(directive: Directive, version: NginxVersion): InputError {
 export function findSpec(directive: Directive, context: Context, version: NginxVersion): DirectiveSpec | InputError {
   const { name } = directive;
   const forms = officialForms(name);
-  const release = forms.length > 0 ? addedIn(name) : undefined;
+  const release = forms.length > 0 && !version.atLeast('1.30.0') ? addedIn(name) : undefined;
   if (release && !version.atLeast(release)) return unknown(directive, version);
   const form = forms.find(({ contexts }) => contexts.includes(context));
   // Third-party modules reuse the names of some commercial directives, with other arguments.
