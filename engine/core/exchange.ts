@@ -86,7 +86,8 @@ export class Exchange {
 
   get extension(): Bytes {
     // While it reads a request, nginx takes the dots of `/..name` for no part of the name.
-    return !this.isInternal && /\/\.\.[^./]*$/.test(this.uri) ? '' : lower(extensionOf(this.uri));
+    const extension = extensionOf(this.uri);
+    return extension === '' || (!this.isInternal && this.uri.endsWith(`/..${extension}`)) ? '' : lower(extension);
   }
 
   caveat(message: Bytes, source: Source | undefined): void {

@@ -99,9 +99,9 @@ function lookUp({ scope }: Exchange, name: Bytes): { readonly name: Bytes; reado
 }
 
 function isListed({ scope, response }: Exchange): boolean {
-  const type = lower(response.type);
-  const types = type === 'text/html' ? undefined : scope.get(charsetTypes);
-  return !types || types.includes(type) || types.includes('*');
+  const types = scope.get(charsetTypes);
+  const isIn = (type: Bytes): boolean => type === 'text/html' || types.includes(type);
+  return isIn(response.type) || isIn(lower(response.type)) || types.includes('*');
 }
 
 interface Decision {
@@ -130,20 +130,19 @@ function convert(exchange: Exchange): Decision {
   const to = forced ?? resolve(exchange, charset);
   const from = to && (response.charset === '' ? resolve(exchange, sourceCharset) : lookUp(exchange, response.charset));
   if (!to || from === null) return { verdict: 'failed' };
-  const names = { to: to.name, from: from?.name };
+  const decided = (verdict: CharsetVerdict): Decision => ({ verdict, to: to.name, from: from?.name });
   if (!from || (!to.known && !from.known && lower(from.name).startsWith(lower(to.name))))
-    return { verdict: label(exchange, to.name, 'added'), ...names };
-  if (!to.known || !from.known) return { verdict: 'no-map', ...names };
+    return decided(label(exchange, to.name, 'added'));
+  if (!to.known || !from.known) return decided('no-map');
   if (to.known !== from.known) {
-    if (valuesOf(response.headers, 'content-encoding').some((value) => value !== ''))
-      return { verdict: 'compressed', ...names };
+    if (valuesOf(response.headers, 'content-encoding').some((value) => value !== '')) return decided('compressed');
     const table = from.known.tables.get(to.known);
-    if (!table) return { verdict: 'no-map', ...names };
+    if (!table) return decided('no-map');
     const recode = isUtf8(to.known) ? toUtf8 : isUtf8(from.known) ? fromUtf8 : fromSingleBytes;
     response.body = recode(response.body, table, exchange.config.version.rejectsLongUtf8Leads);
   }
   response.typeSuffix = '';
-  return { verdict: label(exchange, to.name, to.known === from.known ? 'added' : 'recoded'), ...names };
+  return decided(label(exchange, to.name, to.known === from.known ? 'added' : 'recoded'));
 }
 
 /** A subrequest's body is thrown away, but its source charset is still looked up once the main response has a charset. */

@@ -20,7 +20,8 @@ function wildcardFor(listeners: readonly Listener[], address: Bytes): Listener |
 /** An exact address beats the wildcard. */
 export function listenerAt({ listeners }: Config, address: Bytes, port: number): Listener | undefined {
   const onPort = listeners.get(port) ?? [];
-  return onPort.find((listener) => listener.address === address) ?? wildcardFor(onPort, address);
+  for (const listener of onPort) if (listener.address === address) return listener;
+  return wildcardFor(onPort, address);
 }
 
 /** An address at which a request reaches this listener and no other. */

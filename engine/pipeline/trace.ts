@@ -35,6 +35,9 @@ export interface Trace {
   readonly probes: readonly FileProbe[];
 }
 
+const LINE_BREAK = /[\r\n]/;
+const NOTHING: readonly never[] = [];
+
 function runSubrequest(subrequest: Exchange): void {
   runToEnd(subrequest, (exchange) => runPhases(exchange, START.redirect));
 }
@@ -71,21 +74,19 @@ function serve(exchange: Exchange, listener: Listener): Verdict {
 }
 
 function responseHeaders(exchange: Exchange): Header[] {
-  const { type, typeSuffix, charset, location, headers, source } = exchange.response;
-  if (location !== undefined) headers.splice(exchange.response.headersBeforeLocation, 0, ['Location', location]);
-  if (type !== '')
-    headers.unshift([
-      'Content-Type',
-      typeSuffix === '' && charset !== '' ? `${type}; charset=${charset}` : type + typeSuffix,
-    ]);
-  for (const [name, value] of headers) {
-    if (value.includes('\n') || value.includes('\r'))
-      exchange.caveat(
-        `${name} holds a raw line break, so the client reads more than one header`,
-        source ?? exchange.scope.source,
-      );
+  const { type, typeSuffix, charset, location, headers, headersBeforeLocation, source } = exchange.response;
+  const suffix = typeSuffix === '' && charset !== '' ? `; charset=${charset}` : typeSuffix;
+  const all: Header[] = type === '' ? [] : [['Content-Type', type + suffix]];
+  if (location !== undefined) headers.splice(headersBeforeLocation, 0, ['Location', location]);
+  for (const header of headers) {
+    all.push(header);
+    if (!LINE_BREAK.test(header[1])) continue;
+    exchange.caveat(
+      `${header[0]} holds a raw line break, so the client reads more than one header`,
+      source ?? exchange.scope.source,
+    );
   }
-  return headers;
+  return all;
 }
 
 /** Replays one request through a config. Throws InputError only past one of the limits. */
@@ -118,7 +119,7 @@ export function trace(
     locations,
     file: response.file,
     headers: responseHeaders(exchange),
-    body: response.body.slice(0, BODY_BYTES),
+    body: response.body.length > BODY_BYTES ? response.body.slice(0, BODY_BYTES) : response.body,
     bodyTruncated: response.isTruncated || response.body.length > BODY_BYTES,
     upstreams: shared.calls,
     caveats: shared.caveats,
@@ -129,8 +130,8 @@ export function trace(
     : request;
   return {
     request: arrived,
-    steps: recording?.steps ?? [],
-    states: recording?.states ?? [],
+    steps: recording?.steps ?? NOTHING,
+    states: recording?.states ?? NOTHING,
     outcome,
     server,
     locations,

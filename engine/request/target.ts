@@ -16,7 +16,8 @@ export interface Target {
 export type TargetFault = 'bad-target' | 'bad-escape' | 'above-root';
 
 const ABSOLUTE = /^[a-z][a-z\d+.-]*:\/\/((?:\[[\w:.~!$&'()*+,;=-]*\]|[a-z\d.-]*)(?::\d*)?)([/?][^]*)?$/i;
-const NEEDS_WORK = /[^!"$&-*,-~\x80-\xff]|\/[./]/;
+/** A byte or segment that the plain path can't take: a blank, control, `#`, `%` or `+`, or `//`, `/./` and `/../`. */
+const NEEDS_WORK = /[^!"$&-*,-~\x80-\xff]|\/(?:\/|\.\.?(?:[/?]|$))/;
 
 function resolveSegments(path: Bytes, mergeSlashes: boolean): Bytes | undefined {
   const segments = path.split('/').slice(1);
@@ -53,11 +54,20 @@ export function parseTarget(target: Bytes, mergeSlashes: boolean): Target | Targ
   const decoded = path.replace(/%(..)/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
   const uri = resolveSegments(decoded || '/', mergeSlashes);
   if (uri === undefined) return 'above-root';
-  return { ...parts, uri, args, escaped: path.includes('%'), hasPlus: path.includes('+') };
+  return {
+    raw: parts.raw,
+    uri,
+    args,
+    escaped: path.includes('%'),
+    hasPlus: path.includes('+'),
+    authority: parts.authority,
+  };
 }
 
 /** What follows the last dot of the last segment, unless the segment starts with that dot. */
 export function extensionOf(uri: Bytes): Bytes {
-  const dot = uri.lastIndexOf('.');
-  return dot > 1 && dot > uri.lastIndexOf('/') + 1 ? uri.slice(dot + 1) : '';
+  for (let at = uri.length - 1; at > 1 && uri[at] !== '/'; at--) {
+    if (uri[at] === '.' && uri[at - 1] !== '/') return uri.slice(at + 1);
+  }
+  return '';
 }

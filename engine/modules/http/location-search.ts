@@ -1,18 +1,24 @@
 import type { Exchange } from '../../core/exchange.ts';
-import type { Location, Scope } from '../../core/scope.ts';
+import { Location, type Scope } from '../../core/scope.ts';
 import type { Bytes } from '../../model/bytes.ts';
 import type { Offsets } from '../../regex/index.ts';
 import { contentHandler } from './location.ts';
 
 /** The locations directly inside one block, arranged for lookup. */
 interface Level {
-  readonly exact: ReadonlyMap<Bytes, Location>;
-  readonly prefixes: ReadonlyMap<Bytes, Location>;
+  readonly exact: readonly Location[];
+  /** Longest first. */
+  readonly prefixes: readonly Location[];
+  /** Those of backends, which take the URI that lacks only their final slash. */
+  readonly slashed: readonly Location[];
+  readonly regexes: readonly Location[];
+  /** For a level with too many to go through one by one. */
+  readonly hashed: HashedLevel | undefined;
+}
+
+interface HashedLevel extends Readonly<Record<'exact' | 'prefixes' | 'slashed', ReadonlyMap<Bytes, Location>>> {
   /** The lengths that prefixes have, longest first. */
   readonly lengths: readonly number[];
-  /** By the URI that lacks only the final slash of a backend's location. */
-  readonly slashless: ReadonlyMap<Bytes, Location>;
-  readonly regexes: readonly Location[];
 }
 
 export interface Search {
@@ -24,40 +30,60 @@ export interface Search {
   readonly failed: Set<Location> | undefined;
 }
 
-const NONE: ReadonlyMap<Bytes, Location> = new Map();
+const MOST_UNHASHED = 16;
 
 function byPattern(locations: readonly Location[]): ReadonlyMap<Bytes, Location> {
-  return locations.length === 0 ? NONE : new Map(locations.map((location) => [location.pattern, location]));
+  return new Map(locations.map((location) => [location.pattern, location]));
+}
+
+function isBelowRegex(scope: Scope | undefined): boolean {
+  return scope instanceof Location && (scope.regex !== undefined || isBelowRegex(scope.parent));
 }
 
 function arrange(scope: Scope): Level {
   // Below a regex location, nginx looks only at other regexes.
-  const isBelowRegex = (at: Scope | undefined): boolean =>
-    at?.kind === 'location' && (!!(at as Location).regex || isBelowRegex(at.parent));
   const literal = isBelowRegex(scope) ? [] : scope.locations.filter((location) => !location.regex && !location.isNamed);
-  const exact = byPattern(literal.filter(({ modifier }) => modifier === '='));
-  const prefixes = byPattern(literal.filter(({ modifier }) => modifier !== '='));
-  const backends = literal.filter(
+  const exact = literal.filter(({ modifier }) => modifier === '=');
+  const prefixes = literal
+    .filter(({ modifier }) => modifier !== '=')
+    .sort((a, b) => b.pattern.length - a.pattern.length);
+  const slashed = literal.filter(
     (location) => location.pattern.endsWith('/') && location.get(contentHandler)?.addsSlash,
   );
-  return {
-    exact,
-    prefixes,
-    lengths: [...new Set([...prefixes.keys()].map(({ length }) => length))].sort((a, b) => b - a),
-    slashless:
-      backends.length === 0
-        ? NONE
-        : new Map(backends.map((at) => [at.pattern.slice(0, -1), exact.get(at.pattern) ?? at])),
-    regexes: scope.locations.filter(({ regex }) => regex),
-  };
+  const lengths = (): number[] => [...new Set(prefixes.map(({ pattern }) => pattern.length))];
+  const hashed =
+    literal.length > MOST_UNHASHED
+      ? { exact: byPattern(exact), prefixes: byPattern(prefixes), slashed: byPattern(slashed), lengths: lengths() }
+      : undefined;
+  return { exact, prefixes, slashed, regexes: scope.locations.filter(({ regex }) => regex), hashed };
 }
 
-function longestPrefix({ prefixes, lengths }: Level, uri: Bytes): Location | undefined {
-  for (const length of lengths) {
-    const prefix = length <= uri.length ? prefixes.get(uri.slice(0, length)) : undefined;
+function named(level: Level, kind: 'exact' | 'slashed', pattern: Bytes): Location | undefined {
+  if (level.hashed) return level.hashed[kind].get(pattern);
+  for (const location of kind === 'exact' ? level.exact : level.slashed)
+    if (location.pattern === pattern) return location;
+  return undefined;
+}
+
+function longestPrefix({ prefixes, hashed }: Level, uri: Bytes): Location | undefined {
+  if (hashed === undefined) {
+    for (const location of prefixes) {
+      const { pattern } = location;
+      // Most prefixes start with a slash and differ right after it.
+      if ((pattern.length < 2 || pattern[1] === uri[1]) && uri.startsWith(pattern)) return location;
+    }
+    return undefined;
+  }
+  for (const length of hashed.lengths) {
+    const prefix = length <= uri.length ? hashed.prefixes.get(uri.slice(0, length)) : undefined;
     if (prefix) return prefix;
   }
   return undefined;
+}
+
+function withSlash(level: Level, uri: Bytes): Location | undefined {
+  const backend = level.slashed.length > 0 ? named(level, 'slashed', `${uri}/`) : undefined;
+  return backend && (named(level, 'exact', backend.pattern) ?? backend);
 }
 
 function take(search: Search, location: Location, rule: Search['rule']): void {
@@ -71,9 +97,9 @@ function searchLevel(exchange: Exchange, scope: Scope, search: Search): boolean 
   if (scope.locations.length === 0) return false;
   const { uri } = exchange;
   const level = (scope.index ??= arrange(scope)) as Level;
-  const exact = level.exact.get(uri);
+  const exact = named(level, 'exact', uri);
   const prefix = exact ? undefined : longestPrefix(level, uri);
-  const final = exact ?? (prefix?.pattern.length === uri.length ? undefined : level.slashless.get(uri));
+  const final = exact ?? (prefix?.pattern.length === uri.length ? undefined : withSlash(level, uri));
   if (final) {
     take(search, final, exact ? 'exact' : 'slash-redirect');
     return true;

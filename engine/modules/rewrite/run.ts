@@ -196,6 +196,7 @@ function runBlock(exchange: Exchange, scope: Scope, run: Run): Result {
 
 /** Runs the rewrite directives of the block in force. */
 export function runScript(exchange: Exchange): Verdict | undefined {
+  if (!exchange.scope.own(script)) return undefined;
   const result = runBlock(exchange, exchange.scope, { escapesCaptures: true });
   return result === 'stop' ? undefined : result;
 }
