@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { test } from 'uvu';
 import { encode } from '../engine/model/bytes.ts';
 import { InputError } from '../engine/model/errors.ts';
 import { memoryFiles } from '../engine/model/memory-files.ts';
@@ -10,6 +11,11 @@ import { load, type LoadOptions } from '../engine/pipeline/load.ts';
 
 export const PROJECT = fileURLToPath(new URL('..', import.meta.url));
 export const BIN = join(PROJECT, 'dist/trace.cjs');
+
+/** `test`, or a skipped one on a machine that can't run it. */
+export function testIf(canRun: boolean) {
+  return (name: string, body: () => void) => (canRun ? test(name, body) : test.skip(name, body));
+}
 
 const scratch: string[] = [];
 process.on('exit', () => scratch.forEach((folder) => rmSync(folder, { recursive: true, force: true })));

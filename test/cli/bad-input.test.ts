@@ -4,10 +4,9 @@ import { chmodSync, cpSync, symlinkSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { BIN, folderWith, PROJECT, runCli } from '../support.ts';
+import { BIN, folderWith, PROJECT, runCli, testIf } from '../support.ts';
 
-const isPosix = process.platform !== 'win32';
-const onPosix = isPosix ? test : test.skip;
+const onPosix = testIf(process.platform !== 'win32');
 const inServer = (text: string, http = '') => `events {}\nhttp {\n${http}\nserver {\n${text}\n}\n}\n`;
 const lines = (count: number, line: (index: number) => string) =>
   Array.from({ length: count }, (_, index) => line(index)).join('\n');

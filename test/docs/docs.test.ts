@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { BIN, PROJECT } from '../support.ts';
+import { BIN, PROJECT, testIf } from '../support.ts';
 import { GENERATED } from './generated.ts';
 
 const PAGES = [
@@ -38,7 +38,7 @@ function refreshed(page: string) {
 for (const name of PAGES) {
   const path = join(PROJECT, name);
 
-  (process.platform === 'win32' ? test.skip : test)(`${name} shows what the product does`, () => {
+  testIf(process.platform !== 'win32')(`${name} shows what the product does`, () => {
     const page = readFileSync(path, 'utf8');
     if (process.env.UPDATE_DOCS) writeFileSync(path, refreshed(page));
     else assert.fixture(page, refreshed(page), 'UPDATE_DOCS=1 npx tsx test/run.ts docs rewrites it');

@@ -5,7 +5,7 @@ import * as assert from 'uvu/assert';
 import { withIncludes } from '../../engine/config/directive.ts';
 import { parseConfig } from '../../engine/config/parser.ts';
 import { stockFile } from '../../engine/config/stock/index.ts';
-import { runCli } from '../support.ts';
+import { runCli, testIf } from '../support.ts';
 
 const outcomeOf = (config: string, input = '') =>
   JSON.parse(runCli(['-c', config, 'GET', '/', '--json'], { input }).stdout).outcome;
@@ -17,7 +17,7 @@ test("Debian's own config serves its welcome page", () => {
 });
 
 // Only root may open the logs that `nginx -T` checks.
-(process.getuid?.() === 0 ? test : test.skip)('so does the output of nginx -T', () => {
+testIf(process.getuid?.() === 0)('so does the output of nginx -T', () => {
   const { file, server } = outcomeOf('-', execFileSync('/usr/sbin/nginx', ['-T'], { encoding: 'utf8', stdio: 'pipe' }));
   assert.equal([file, server.file], ['/var/www/html/index.nginx-debian.html', '/etc/nginx/sites-enabled/default']);
 });

@@ -111,8 +111,9 @@ test('any arguments to any directive give a trace or our own error', () => {
     (text: string) => `location / { ${text} }`,
   ];
   let loaded = 0;
-  const check = (text: string, place: (text: string) => string) =>
-    void (survives(place(text), ['/a', 'POST /']) && loaded++);
+  const check = (text: string, place: (text: string) => string) => {
+    if (survives(place(text), ['/a', 'POST /'])) loaded++;
+  };
   fc.assert(fc.property(directive, fc.constantFrom(...places), check), runs(4000));
   assert.ok(loaded > 200, `only ${loaded} loaded`);
 });
