@@ -55,6 +55,12 @@ export class ConfigLoader implements Loader {
     this.includes = new Includes(reader, missingIsError && !isLenient, (include, scope, message) =>
       this.skip(include, scope, message),
     );
+    if (reader.main.length === 0) {
+      throw new InputError('the config is empty: it has no directive', {
+        source: { file: reader.mainFile, line: 1 },
+        hint: 'Check the path, or the command that was to print it. nginx -T usually needs sudo.',
+      });
+    }
     const outermost = this.includes.peek(reader.main);
     this.shape = shapeOf(outermost);
     this.topLevel = this.shape === 'whole' ? reader.main : completeFragment(outermost, this.shape, reader.mainFile);

@@ -146,8 +146,12 @@ export function* explore(config: Config, server: Server, seeds: readonly Request
   for (let left = effort.mostTraces + seeds.length, request; left > 0 && (request = next()); left--) {
     const traced = trace(config, request, { readsBody: false });
     const way = traced.locations.map((location) => idOf(location ?? undefined)).join();
+    // `index` and a `try_files` fallback can lead through the same locations, and pass on different things.
+    const redirects = traced.steps.filter(({ kind }) => kind === 'redirect').map(({ source }) => idOf(source));
     const decisions =
-      traced.server === server ? [`${way} ${traced.outcome.responder}`, ...decisionsOf(traced, idOf)] : [];
+      traced.server === server
+        ? [`${way} ${redirects.join()} ${traced.outcome.responder}`, ...decisionsOf(traced, idOf)]
+        : [];
     const rarest = decisions.reduce((least, decision) => Math.min(least, meet(decision)), Infinity);
     yield { traced, isNew: rarest === 1 };
     if (rarest > effort.patience) continue;

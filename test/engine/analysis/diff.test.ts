@@ -26,6 +26,10 @@ const EDITS: [config: string, example: RegExp][] = [
   [`location / { [proxy_hide_header X-Secret;|] ${APP} }`, /--upstream-header 'X-Secret/],
   [`location / { [proxy_intercept_errors on;|] error_page 404 /e; ${APP} }`, /--upstream-status 404/],
   ['location / { types { text/[a|b] abc; } }', /--exists \/www\/a\.abc/],
+  [
+    'index i.php; location / { try_files $uri $uri/ /i.php[?$args|]; } location ~ php$ { try_files $uri =404; include fastcgi_params; fastcgi_pass a:1; }',
+    /\?a=1.*--exists \/www\/i\.php/,
+  ],
   ['index [a|b].html;', /--exists \/www\/[ab]\.html/],
   [
     'server { listen 80; return 200; } server { listen 80; server_name a.test [b.test|]; return 204; }',

@@ -27,6 +27,10 @@ test('fragments are traced, with positions in their own file', () => {
   assert.match(notes(load('http {}').warnings), 'no "events" block');
 });
 
+test('an empty config is an error, not a server that answers 404', () => {
+  for (const text of ['', '# only a comment\n']) assert.match(errorOf(() => load(text)).message, 'empty');
+});
+
 test('bare locations take any connection, and the inside of a location gets one', () => {
   assert.is(answer(load('location / { return 200 $scheme; }'), 'https://a:8443/').body, 'https');
   assert.is(answer(load('proxy_set_header A b;\nproxy_pass http://app/;'), '/x').upstreams[0]?.target, '/x');
