@@ -42,6 +42,10 @@ const SYSTEM_CONFIG = '/etc/nginx/nginx.conf';
 const MOST_WARNINGS = 5;
 
 export function configOptions(invocation: Invocation): ConfigOptions {
+  if (invocation.all('config').length > 1)
+    throw new InputError('-c is given more than once', {
+      hint: "Name one config. Leave curl's own -c out of a pasted command.",
+    });
   return {
     config: invocation.value('config'),
     sample: invocation.value('sample'),

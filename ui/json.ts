@@ -92,6 +92,7 @@ export function traceDocument(
     ...(alternatives.length > 0 && {
       alternatives: alternatives.map((branch) => ({
         exists: optionalText(branch.exists),
+        ...(branch.alsoExists !== undefined && { alsoExists: textJson(branch.alsoExists) }),
         example: formatRequest(branch.request),
         outcome: outcomeJson(branch.outcome),
       })),

@@ -9,6 +9,8 @@ import { type Trace, trace } from '../pipeline/trace.ts';
 export interface Alternative {
   /** A folder ends in `/`. Undefined for the last branch, in which none exists. */
   readonly exists: Bytes | undefined;
+  /** A second file that must exist too, which the request looks for only once the first is there. */
+  readonly alsoExists?: Bytes;
   /** The request with `--exists` and `--missing` set so that it takes this branch. */
   readonly request: Request;
   readonly outcome: Outcome;
@@ -46,6 +48,19 @@ function withoutFoundFiles(config: Config, start: Request): Trace {
   }
 }
 
+/** Where one file's presence only sends the request looking for another, as `index` before a script's `try_files`. */
+function withSecondFile(config: Config, first: Bytes, traced: Trace, without: Trace): Alternative[] {
+  const isNew = (probe: FileProbe): boolean =>
+    probe.found === 'missing' &&
+    probe.wanted !== 'directory' &&
+    !without.probes.some(({ path }) => path === probe.path);
+  const probe = traced.outcome.status >= 400 ? traced.probes.find(isNew) : undefined;
+  const second = probe && pathToProvide(probe);
+  if (second === undefined) return [];
+  const { request, outcome } = trace(config, withFile(traced.request, second, true), { detail: 'none' });
+  return [{ exists: first, alsoExists: second, request, outcome }];
+}
+
 /** What the answer would be for each file that the request looks for, found by tracing again. */
 export function alternatives(config: Config, request: Request): Alternative[] {
   const base = withoutFoundFiles(config, request);
@@ -66,6 +81,7 @@ export function alternatives(config: Config, request: Request): Alternative[] {
       seen.add(path);
       const traced = trace(config, withFile(from.request, path, true), { detail: 'none' });
       if (path.endsWith('/') && from.request.target.replace(/\?.*/s, '').endsWith('/')) explore(traced);
+      else branches.push(...withSecondFile(config, path, traced, from));
       branches.push({ exists: path, request: traced.request, outcome: traced.outcome });
     }
   }

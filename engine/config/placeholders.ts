@@ -9,18 +9,26 @@ export function fillPlaceholders(text: Bytes, env: ReadonlyMap<Bytes, Bytes>): B
   );
 }
 
-/** Names a template's unfilled placeholder in some config text, with the way to fill it. */
-export function placeholderHint(text: Bytes): string | undefined {
+/** Names an unfilled Jinja, Go or ERB tag in some config text. */
+export function tagHint(text: Bytes): string | undefined {
   const tag = /\{\{[^\n]{0,80}?\}\}|\{%[^\n]{0,80}?%\}|<%[^\n]{0,80}?%>/.exec(text)?.[0];
-  if (tag !== undefined) {
-    const language = tag.startsWith('<')
-      ? 'an ERB'
-      : /^\{\{-? *(?:\.|\$|range|if|end|with)/.test(tag)
-        ? 'a Go'
-        : 'a Jinja';
-    return `${decode(tag)} looks like ${language} template that is not filled in. Render it first, and trace the result.`;
-  }
-  const [placeholder, name] = /\$\{?([A-Z][A-Z\d_]+)\b(?::?-[^}\n]{0,80})?\}?/.exec(text) ?? [];
+  if (tag === undefined) return undefined;
+  const language = tag.startsWith('<')
+    ? 'an ERB'
+    : /^\{\{-? *(?:\.|\$|range|if|end|with)/.test(tag)
+      ? 'a Go'
+      : 'a Jinja';
+  return `${decode(tag)} looks like ${language} template that is not filled in. Render it first, and trace the result.`;
+}
+
+/** Names any kind of unfilled placeholder in some config text, with the way to fill it. */
+export function placeholderHint(text: Bytes): string | undefined {
+  const tag = tagHint(text);
+  if (tag !== undefined) return tag;
+  const [withDefault] = /\$\{\w+:?[-=][^}\n]{0,80}\}/.exec(text) ?? [];
+  if (withDefault)
+    return `${decode(withDefault)} looks like a shell template, whose defaults envsubst doesn't fill. Render it first, and trace the result.`;
+  const [placeholder, name] = /\$\{?([A-Z][A-Z\d_]+)\b\}?/.exec(text) ?? [];
   return (
     placeholder &&
     `${decode(placeholder)} looks like an unfilled template placeholder. Fill it with --env ${name}=VALUE.`

@@ -28,7 +28,8 @@ export class ConfigReader {
   readonly mainFile: string;
   /** The text of each file by its name in positions, in the order read. */
   readonly texts = new Map<string, Bytes>();
-  readonly isDump: boolean;
+  /** Whether any file so far has what may be a template's tag. */
+  hasTemplateTags = false;
   private readonly files: FileSystem;
   private readonly trees = new Map<string, readonly Directive[]>();
   private readonly budget: ParseBudget = { directives: 0, words: 0 };
@@ -44,7 +45,6 @@ export class ConfigReader {
     if (text.length > LIMITS.fileSize.most) throw overLimit('fileSize', { file: name, line: 1 });
     const dump = splitDump(withoutEncodingMarks(text).text);
     const [path, mainText = text] = dump?.[0] ?? [];
-    this.isDump = dump !== undefined;
     this.mainFile = path === undefined ? name : decode(path);
     const dumped = dump && memoryFiles(dump, { configFolder: folderOf(path ?? '') });
     this.files = dumped ? { ...dumped, nameOf: (file) => decode(dumped.realPath(file)) } : files;
@@ -60,6 +60,7 @@ export class ConfigReader {
     requireText(unmarked, file);
     const text = fillPlaceholders(unmarked, this.env);
     if ((this.size += text.length) > LIMITS.totalSize.most) throw overLimit('totalSize', includedAt);
+    this.hasTemplateTags ||= text.includes('<%') || text.includes('{{') || text.includes('{%');
     const tree = parseConfig(text, file, this.budget);
     this.texts.set(file, text);
     this.trees.set(file, tree);

@@ -21,7 +21,11 @@ export interface BackendCall {
   readonly address: Bytes;
   /** The servers that may get it, with their ports. */
   readonly peers: readonly Bytes[];
+  /** Those of `peers` that get it only when the others fail. */
+  readonly backups?: readonly Bytes[];
   readonly tls?: boolean;
+  /** For `proxy_pass`: 1.0, 1.1 or 2. */
+  readonly httpVersion?: string;
   readonly method?: Bytes;
   readonly target?: Bytes;
   readonly headers?: readonly Header[];

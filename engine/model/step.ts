@@ -159,7 +159,15 @@ export interface StepFacts {
   variable: {
     readonly name: Bytes;
     readonly value: Bytes;
-    readonly by: 'map' | 'geo' | 'split_clients' | 'valid_referers' | 'auth_request_set' | 'cache' | 'unset';
+    readonly by:
+      | 'map'
+      | 'geo'
+      | 'split_clients'
+      | 'valid_referers'
+      | 'auth_request_set'
+      | 'cache'
+      | 'unset'
+      | 'no-root';
     readonly input: Bytes;
     /** The entry that matched; undefined for the default. */
     readonly key: Bytes | undefined;

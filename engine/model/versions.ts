@@ -22,7 +22,10 @@ export const CHANGES = {
   parsesConnectTarget: { since: '1.29.3', what: 'CONNECT takes `host:port`, and gives 400 for a path' },
   passesValidatedHost: { since: '1.29.5', what: 'FastCGI, uwsgi and SCGI get HTTP_HOST from `$host` and the port' },
   splitsCookiesOnlyAtSemicolons: { since: '1.29.6', what: 'A comma no longer separates cookies' },
-  keepsBackendsAlive: { since: '1.29.7', what: '`proxy_pass` no longer sends `Connection: close`' },
+  keepsBackendsAlive: {
+    since: '1.29.7',
+    what: '`proxy_pass` speaks HTTP/1.1 by default, and no longer sends `Connection: close`',
+  },
   limitsHeaderCount: { since: '1.29.8', what: 'More than `max_headers` (1,000) request headers give 400' },
   refusesRepeatedProxyAuthorization: { since: '1.29.7', what: 'A second Proxy-Authorization header gives 400' },
   refusesAliasAfterAnyRewrite: {

@@ -14,6 +14,7 @@ export type Stage =
   | 'uwsgi'
   | 'scgi'
   | 'grpc'
+  | 'balancing'
   | 'cookies'
   | 'response'
   | 'variable';
@@ -40,7 +41,8 @@ const ROWS: readonly (readonly [names: RegExp, stage: Stage, effect: string])[] 
   [/^(?:(?:server_)?rewrite_by_lua\w*|ssl_\w+_by_lua\w*)$/, 'entry', RUNS_CODE],
   [/^(?:(?:access|precontent)_by_lua\w*|js_access)$/, 'access', RUNS_CODE],
   [/^(?:(?:header|body)_filter_by_lua\w*|js_(?:header|body)_filter)$/, 'response', RUNS_CODE],
-  [/^balancer_by_lua\w*$/, 'entry', RUNS_CODE],
+  [/^balancer_by_lua\w*$/, 'balancing', RUNS_CODE],
+  [/^sticky$/, 'balancing', CHANGES_HEADERS],
   [/^echo_(?:before|after)_body$/, 'response', CHANGES_BODY],
   [
     /^(?:echo(?:_\w+)?|(?:memcached|memc|redis2?|postgres|ajp|tunnel)_pass|api|status|upstream_conf|hls|f4f|vod|check_status|rtmp_(?:stat|control)|vhost_traffic_status_display|upload_pass|report_uploads|nchan_(?:publisher|subscriber|pubsub|stub_status)|push_stream_(?:publisher|subscriber|channels_statistics))$/,
@@ -73,7 +75,7 @@ const ROWS: readonly (readonly [names: RegExp, stage: Stage, effect: string])[] 
     CHANGES_BODY,
   ],
   [
-    /^(?:more_(?:set|clear)_headers|userid|add_trailer|security_headers|set_cookie_flag|sticky|msie_refresh)$/,
+    /^(?:more_(?:set|clear)_headers|userid|add_trailer|security_headers|set_cookie_flag|msie_refresh)$/,
     'response',
     CHANGES_HEADERS,
   ],

@@ -94,9 +94,9 @@ export function unmodelledRule({ stage, effect }: Unmodelled): DirectiveRule {
         stage: stage === 'variable' ? 'entry' : stage,
         source,
         message,
-        isReplaceable: scope.kind !== 'upstream',
+        isReplaceable: true,
       };
-      (scope.kind === 'upstream' ? loader.http : scope).add(doubts, doubt, source);
+      scope.add(doubts, doubt, source);
     },
   };
 }

@@ -22,7 +22,7 @@ export interface LoadOptions {
   readonly configFiles?: FileSystem;
 }
 
-export const DEFAULT_PREFIX = '/usr/share/nginx';
+const DEFAULT_PREFIX = '/usr/share/nginx';
 
 /** Reads a whole config, a fragment or the output of `nginx -T`. Throws InputError for what nginx would refuse. */
 export function load(text: Bytes, options: LoadOptions = {}): Config {

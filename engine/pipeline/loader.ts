@@ -1,6 +1,7 @@
 import type { Context } from '../config/catalog.ts';
 import { type Directive, errorAt, refuse } from '../config/directive.ts';
 import { type ConfigShape, completeFragment, shapeOf } from '../config/fragments.ts';
+import { tagHint } from '../config/placeholders.ts';
 import type { ConfigReader } from '../config/reader.ts';
 import type { Listener } from '../core/config.ts';
 import type { Loader } from '../core/module.ts';
@@ -18,6 +19,9 @@ import { compileRegex, type Regex, RegexError } from '../regex/index.ts';
 import { checkForm, type DirectiveSpec, findSpec } from './directives.ts';
 import { Includes } from './includes.ts';
 import { placeholderBehind, unknownVariable, unmodelledVariable, variableTable } from './variables.ts';
+
+/** Directives whose text is often a page or JSON, where braces mean nothing. */
+const MAY_HOLD_TAGS = /^(?:log_format|sub_filter|proxy_set_body)$/;
 
 /** A spec, with the block that last used it at each depth: enough to find a repeat within one block. */
 interface KnownDirective {
@@ -94,6 +98,15 @@ export class ConfigLoader implements Loader {
     addDoubt(scope.kind === 'upstream' ? this.http : scope, directive, message);
   }
 
+  /** A tag in quotes, or one that reads as plain words, is no error to nginx. */
+  private doubtTags(directive: Directive, scope: Scope): void {
+    const { name, args } = directive;
+    const hint = MAY_HOLD_TAGS.test(name) ? undefined : tagHint(args.join(' '));
+    if (hint === undefined) return;
+    this.warn(encode(hint), directive);
+    addDoubt(name === 'server_name' || scope.kind === 'upstream' ? this.http : scope, directive, encode(hint));
+  }
+
   private lookUp(directive: Directive, scope: Scope, context: Context): KnownDirective | undefined {
     const spec = findSpec(directive, context, this.version);
     if (!(spec instanceof InputError)) {
@@ -129,6 +142,7 @@ export class ConfigLoader implements Loader {
           );
         usedIn[includes.blockDepth] = block;
       }
+      if (this.reader.hasTemplateTags) this.doubtTags(directive, scope);
       spec.apply?.(directive, scope, this);
       if (spec.apply === undefined || spec.isUnmodelled) this.applyStructure(directive, scope, context, block);
     }

@@ -68,7 +68,9 @@ export function translateCurl(words: readonly Bytes[]): Bytes[] {
   const unknown = rest.find((word) => word.startsWith('-'));
   if (unknown !== undefined || urls.length !== 1) {
     throw new InputError(
-      unknown ? `curl's ${decode(unknown)} is not supported` : 'a curl command needs exactly one URL',
+      unknown
+        ? `curl's ${decode(unknown)} is not supported`
+        : `a curl command needs exactly one URL, and this has ${urls.length}`,
       {
         hint: "Leave it out, or write the request as: GET https://example.org/path -H 'Name: value'",
       },

@@ -32,7 +32,7 @@ function resolveSegments(path: Bytes, mergeSlashes: boolean): Bytes | undefined 
 }
 
 /** The target without its scheme and authority, or undefined if the request line is malformed. */
-export function splitTarget(target: Bytes): { readonly raw: Bytes; readonly authority: Bytes | undefined } | undefined {
+function splitTarget(target: Bytes): { readonly raw: Bytes; readonly authority: Bytes | undefined } | undefined {
   const text = target.replace(/^ +|(?<! ) +$/g, '');
   if (/[\0- \x7f]/.test(text)) return undefined;
   if (text.startsWith('/')) return { raw: text, authority: undefined };

@@ -81,6 +81,14 @@ test("steps wrap to a terminal's width, wide characters too, and colour adds no 
   );
 });
 
+test('a backend step names backups, and an Upgrade that HTTP/1.0 cannot carry', () => {
+  const text =
+    'upstream u { server a:1 backup; server b:1; } location / { proxy_set_header Upgrade websocket; proxy_pass http://u; }';
+  const on = (nginxVersion: string) => report(configOf(text, {}, { nginxVersion }), '/').join('\n');
+  assert.match(on('1.24'), /u \(b:1, backup a:1\)[^]*sent as HTTP\/1.0, which has no Upgrade/);
+  assert.not.match(on('1.30'), 'has no Upgrade');
+});
+
 test('a recoding shows the bytes before and after', () => {
   const text = report(openConfig({ sample: 'charsets' }).config, '/koi8/hello.txt').join('\n');
   assert.match(text, /before {2}koi8-r {2}F0 D2 C9[^]*after {3}utf-8 {3}D0 9F D1 80/);

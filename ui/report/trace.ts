@@ -69,7 +69,7 @@ function caveatRows({ caveats }: Outcome, isVerbose: boolean): Row[] {
     : rows;
 }
 
-export function answerLine({ request, outcome, probes }: Trace, { paint }: Look, hasAlternatives = false): string {
+function answerLine({ request, outcome, probes }: Trace, { paint }: Look, hasAlternatives = false): string {
   const isGuess = probes.some(({ assumed }) => assumed);
   const answer = isGuess && hasAlternatives ? "depends on files that aren't on this machine" : describeOutcome(outcome);
   const flag =

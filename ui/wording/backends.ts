@@ -33,6 +33,11 @@ function callDetails({ call, uri, lostQuery }: StepOf<'backend'>): Detail[] {
   const details: Detail[] = [];
   if (uri && call.protocol === 'http')
     details.push({ mark: uri.rule === 'variable' ? '!' : '·', text: uriReason(uri) });
+  if (call.httpVersion !== undefined) {
+    const cannotUpgrade = call.httpVersion === '1.0' && (call.headers ?? []).some(([name]) => /^upgrade$/i.test(name));
+    const text = `sent as HTTP/${call.httpVersion}${cannotUpgrade ? ', which has no Upgrade; set proxy_http_version 1.1' : ''}`;
+    details.push({ mark: cannotUpgrade ? '!' : '·', text, isMinor: !cannotUpgrade });
+  }
   if (lostQuery !== '') details.push({ mark: '!', text: `the query ?${show(lostQuery)} is not sent` });
   if (call.protocol === 'fastcgi' && paramOf(call, 'SCRIPT_FILENAME') === undefined)
     details.push({ mark: '!', text: 'no SCRIPT_FILENAME is sent' });
@@ -50,8 +55,9 @@ function callDetails({ call, uri, lostQuery }: StepOf<'backend'>): Detail[] {
 
 export const backendWording: Wording<'backend' | 'backend-answer' | 'proxy-redirect'> = {
   backend(step) {
-    const { protocol, address, peers, method, target } = step.call;
-    const group = peers.length > 1 || !peers[0]?.startsWith(address) ? ` (${show(peers.join(', '), 100)})` : '';
+    const { protocol, address, peers, backups = [], method, target } = step.call;
+    const members = peers.map((peer) => (backups.includes(peer) ? `backup ${peer}` : peer));
+    const group = peers.length > 1 || !peers[0]?.startsWith(address) ? ` (${show(members.join(', '), 100)})` : '';
     const label = protocol === 'http' ? 'proxy' : protocol;
     return {
       label,

@@ -27,7 +27,7 @@ export function requestTitle(request: Request): string {
   return `${show(request.method)} ${show(urlOf(request))}`;
 }
 
-export function describeCall(call: BackendCall): string {
+function describeCall(call: BackendCall): string {
   const script = paramOf(call, 'SCRIPT_FILENAME');
   const what =
     call.target === undefined
@@ -57,14 +57,14 @@ export function describeOutcome({ status, responder, file, headers, body, upstre
 
 /** `if /a exists: ...`, `otherwise, if /b exists: ...`, `otherwise: ...`. */
 export function describeAlternatives(alternatives: readonly Alternative[]): string[] {
-  return alternatives.map(({ exists, outcome }, index) => {
+  return alternatives.map(({ exists, alsoExists, outcome }, index) => {
     const result =
       outcome.file !== undefined && outcome.file === exists && outcome.status === 200
         ? 'sent as a file'
         : describeOutcome(outcome);
     return exists === undefined
       ? `otherwise: ${result}`
-      : `${index > 0 ? 'otherwise, ' : ''}if ${show(exists)} exists: ${result}`;
+      : `${index > 0 ? 'otherwise, ' : ''}if ${show(exists)} ${alsoExists === undefined ? 'exists' : `and ${show(alsoExists)} exist`}: ${result}`;
   });
 }
 

@@ -30,7 +30,7 @@ export function withValues(values: Values): string {
 }
 
 /** The groups of a match, named ones by name. */
-export function capturesOf(run: RegexRun | undefined): Values {
+function capturesOf(run: RegexRun | undefined): Values {
   const { subject = '', offsets, names = [] } = run ?? {};
   const captures: [Bytes, Bytes][] = [];
   for (let group = 1; offsets && 2 * group < offsets.length; group++) {

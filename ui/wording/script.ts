@@ -19,6 +19,7 @@ const QUERY_NOTES = {
 function variableSummary({ name, value, by, input, key }: StepOf<'variable'>): string {
   const result = `$${name} = ${quoted(value)}`;
   if (by === 'unset') return `$${name} is empty: no set for it has run on this request's way`;
+  if (by === 'no-root') return `$${name} is empty: ${show(input)} does not exist`;
   if (by === 'cache') return `${result} is kept from when the URI was ${show(input)}; it is not looked up again`;
   if (by === 'auth_request_set') return `${result}, from ${show(input)} of the subrequest`;
   if (by === 'valid_referers')
@@ -88,7 +89,7 @@ export const scriptWording: Wording<'rewrite' | 'if' | 'set' | 'return' | 'break
   }),
   variable(step) {
     const { by } = step;
-    const directive = by === 'cache' ? 'map' : by === 'unset' ? 'set' : by;
+    const directive = by === 'cache' ? 'map' : by === 'unset' ? 'set' : by === 'no-root' ? 'root' : by;
     return {
       label: by === 'map' || by === 'geo' ? by : 'variable',
       brief: `$${step.name} = ${quoted(step.value)}`,

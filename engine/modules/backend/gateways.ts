@@ -11,6 +11,7 @@ import type { Header } from '../../model/request.ts';
 import type { Regex } from '../../regex/index.ts';
 import { primaryName } from '../http/server.ts';
 import { callBackend } from './answer.ts';
+import { backupsOf } from './groups.ts';
 import { Family, type Field } from './family.ts';
 
 export const fastcgi = new Family('fastcgi');
@@ -74,6 +75,7 @@ function forward(exchange: Exchange, family: Family): Verdict {
     protocol: family.name as Protocol,
     address: address.text,
     peers,
+    backups: backupsOf(exchange.scope, address),
     tls,
     params,
     subrequest: exchange.isSubrequest,

@@ -4,6 +4,7 @@ import type { Loader, Module } from '../../core/module.ts';
 import { Scope } from '../../core/scope.ts';
 import { list, optional, setting } from '../../core/setting.ts';
 import { type Bytes, lower } from '../../model/bytes.ts';
+import { meet } from '../unmodelled.ts';
 import { type BackendAddress, parseBackendAddress, peerName } from './address.ts';
 
 interface Member {
@@ -62,6 +63,15 @@ export function declareBackend(
   });
 }
 
+function groupOf(scope: Scope, { host, port }: BackendAddress): Scope | undefined {
+  return port === undefined ? scope.get(backends)?.groups.get(lower(host)) : undefined;
+}
+
+export function backupsOf(scope: Scope, address: BackendAddress): Bytes[] {
+  const all = groupOf(scope, address)?.get(members) ?? [];
+  return all.filter(({ isBackup, isDown }) => isBackup && !isDown).map(({ peer }) => peer);
+}
+
 /** The servers that may get a request, or the status that nginx answers when there is none. */
 export function peersOf(
   exchange: Exchange,
@@ -71,12 +81,13 @@ export function peersOf(
   isDynamic: boolean,
 ): Bytes[] | number {
   const { scope, config } = exchange;
-  const { groups, resolved } = scope.get(backends) ?? {};
+  const resolved = scope.get(backends)?.resolved;
   const { host, port, kind } = address;
   const attempts: BackendState['groups'][number] = [];
   exchange.backend!.groups.push(attempts);
-  const group = port === undefined ? groups?.get(lower(host)) : undefined;
+  const group = groupOf(scope, address);
   if (group) {
+    meet(exchange, 'balancing', group);
     const live = group.get(members).filter(({ isDown }) => !isDown);
     const peers = [...live.filter(({ isBackup }) => !isBackup), ...live.filter(({ isBackup }) => isBackup)].map(
       ({ peer }) => peer,

@@ -1,6 +1,7 @@
 import { type Directive, refuse } from '../../config/directive.ts';
+import { choiceOf } from '../../config/values.ts';
 import type { Exchange } from '../../core/exchange.ts';
-import { type Module, storesTemplate } from '../../core/module.ts';
+import { type Module, stores, storesTemplate } from '../../core/module.ts';
 import { valuesOf } from '../../core/response.ts';
 import { locationOf, type Scope } from '../../core/scope.ts';
 import { optional } from '../../core/setting.ts';
@@ -14,12 +15,14 @@ import { escapePath, withQuery } from '../../request/escape.ts';
 import { SHORT_URI } from '../http/root.ts';
 import { callBackend } from './answer.ts';
 import { type Destination, Family, type Pass } from './family.ts';
+import { backupsOf } from './groups.ts';
 import { cookieDirectives, rewriteCookie } from './proxy-cookies.ts';
 import { proxyRedirectRule, urlRewriter } from './proxy-redirect.ts';
 
 export const proxy = new Family('proxy');
 export const grpc = new Family('grpc');
 const proxyMethod = optional<Template>('proxy_method');
+const httpVersion = optional<string>('proxy_http_version');
 const proxyBody = optional<Template>('proxy_set_body');
 
 /** Request headers that nginx drops unless the config sets them. */
@@ -125,6 +128,8 @@ function forward(exchange: Exchange, family: Family): Verdict {
     protocol: isProxy ? 'http' : 'grpc',
     address: address.text,
     peers,
+    backups: backupsOf(scope, address),
+    httpVersion: isProxy ? (scope.get(httpVersion) ?? (config.version.keepsBackendsAlive ? '1.1' : '1.0')) : undefined,
     tls,
     method,
     target,
@@ -154,6 +159,9 @@ export const proxyModule: Module = {
     ...proxy.directives((exchange) => forward(exchange, proxy), refuseUriPart),
     ...grpc.directives((exchange) => forward(exchange, grpc)),
     ...cookieDirectives,
+    proxy_http_version: stores(httpVersion, (directive, { version }) =>
+      choiceOf(directive, version.atLeast('1.29.4') ? ['1.0', '1.1', '2'] : ['1.0', '1.1']),
+    ),
     proxy_method: storesTemplate(proxyMethod),
     proxy_set_body: storesTemplate(proxyBody),
     proxy_redirect: proxyRedirectRule(proxy),

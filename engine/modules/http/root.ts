@@ -6,6 +6,7 @@ import { setting } from '../../core/setting.ts';
 import { expand, type Template } from '../../core/template.ts';
 import { Abort } from '../../core/verdict.ts';
 import type { Bytes } from '../../model/bytes.ts';
+import type { Source } from '../../model/source.ts';
 
 export interface Root {
   readonly path: Template;
@@ -68,12 +69,23 @@ function requestFilename(exchange: Exchange): Bytes | undefined {
   return isAliasUnusable(exchange) ? undefined : mapUri(exchange).path;
 }
 
-function realRoot(exchange: Exchange): Bytes | undefined {
+function realRoot(exchange: Exchange, source: Source, name: Bytes): Bytes | undefined {
   const { files } = exchange.shared;
   const root = rootPath(exchange) || '/';
   const { kind } = files.stat(root);
-  if (kind === 'missing' || kind === 'not-directory') return files.complete ? undefined : root;
-  return files.realPath(root);
+  if (kind !== 'missing' && kind !== 'not-directory') return files.realPath(root);
+  if (!files.complete) return root;
+  exchange.steps?.add({
+    kind: 'variable',
+    source,
+    name,
+    value: '',
+    by: 'no-root',
+    input: root,
+    key: undefined,
+    regex: undefined,
+  });
+  return undefined;
 }
 
 export const rootModule: Module = {

@@ -35,6 +35,16 @@ test('what-if looks inside a folder that is missing too', () => {
   ]);
 });
 
+test('what-if follows a file that leads to a search for another', () => {
+  const config = load(
+    'root /w; index index.php; location ~ php { rewrite ^/(?!index) /index.php; try_files $uri =404; fastcgi_pass a:1; }',
+  );
+  assert.equal(describeAlternatives(alternatives(config, parseRequest('/a/'))).slice(0, 2), [
+    'if /w/a/index.php and /w/index.php exist: FastCGI a:1',
+    'otherwise, if /w/a/index.php exists: 404 Not Found',
+  ]);
+});
+
 const SITES = configOf(`server { server_name a; add_header A 1; try_files /x =404; gzip on; root /a;
   location /p/ { add_header B 2; gzip off;
     location /p/q { } }

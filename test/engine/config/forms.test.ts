@@ -88,6 +88,9 @@ test('an unfilled template is named as the cause', () => {
     assert.match(hint!, cause);
     assert.is(source?.line, 4);
   }
+  assert.match(notes(answer(load(whole('server_name <%= @name %>;'))).caveats), '4: <%= @name %> looks like an ERB');
+  assert.match(notes(load(whole('root "{{ root }}";')).warnings), '4: {{ root }} looks like a Jinja');
+  assert.match(errorOf(() => load(whole('root ${ROOT:-/w};'))).hint!, 'Render it first');
   assert.match(notes(answer(load(whole('server_name ${DOMAIN};'))).caveats), '--env DOMAIN=');
   assert.match(notes(answer(load('location / { proxy_pass http://${APP}; }')).caveats), 'unfilled template');
 });

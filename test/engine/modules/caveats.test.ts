@@ -43,4 +43,14 @@ test("what can, on this request's way, gives a caveat with its line", () => {
   for (const [line, at] of Object.entries(expected)) assert.equal(caveatLines(line), [at], line);
 });
 
+test('a balancer concerns only the requests to its group', () => {
+  const balanced = configOf(
+    'upstream b { server a:1; balancer_by_lua_block { } } location /b { proxy_pass http://b; } location / { return 204; }',
+  );
+  assert.equal(
+    ['/', '/b'].map((line) => trace(balanced, parseRequest(line)).outcome.caveats.length),
+    [0, 1],
+  );
+});
+
 test.run();
