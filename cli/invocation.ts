@@ -71,7 +71,9 @@ export class Invocation {
           )
         : undefined;
     if (meant && !this.words[1]?.startsWith('/')) throw new InputError(`unknown command "${first}"`, { hint: meant });
-    return requestFromWords(this.words, flagsOf(this.command));
+    // The UI can start from flags alone, such as --host.
+    const lacksTarget = this.command.name === 'ui' && takeFlags(this.words, REQUEST_FLAGS).rest.length === 0;
+    return requestFromWords(lacksTarget ? ['/', ...this.words] : this.words, flagsOf(this.command));
   }
 
   /** `--exists` and `--missing`, for a command that makes or reads its own requests. */

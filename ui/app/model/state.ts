@@ -131,7 +131,7 @@ export function startState({
   notice,
 }: Start): ExplorerState {
   const isBroken = isInputError(loaded);
-  const config = isBroken ? load('') : loaded;
+  const config = isBroken ? load('events {}') : loaded;
   const request = given ?? (isBroken ? undefined : firstRequest(config));
   const state: ExplorerState = {
     workspace,
