@@ -77,7 +77,8 @@ test('sizes have limits', () => {
 
 test('configs just under the limits still load', () => {
   const many = {
-    servers: `events {} http {\n${lines(300_000, (i) => `server { server_name s${i}; }`)}\n}`,
+    servers: `events {} http {\n${lines(190_000, (i) => `server { server_name s${i}; }`)}\n}`,
+    addresses: `events {} http {\n${lines(100_000, (i) => `server { listen 127.${i >> 16}.${(i >> 8) & 255}.${i & 255}; }`)}\n}`,
     locations: inServer(lines(900_000, (i) => `location /${i} {}`)),
   };
   for (const text of Object.values(many)) assert.is(outcomeOf(folderWith({ 'nginx.conf': text }), '/7').status, 404);

@@ -66,6 +66,12 @@ test('a trace fits one screen however big the config is, and -v shows every cand
   assert.equal(report(BIG, '/a --host big', 'quiet'), ['GET http://big/a  →  404 Not Found']);
 });
 
+test('a long run of assignments is one line', () => {
+  const config = configOf(`${repeat(9, (i) => `set $v${i} ${i};`)} return 204;`);
+  assert.match(report(config, '/').join('\n'), '$v0, $v1 and 7 more get their values');
+  assert.match(report(config, '/', 'verbose').join('\n'), '$v8 = "8"');
+});
+
 test('a loop is shown once', () => {
   const text = report(BIG, '/loop --host big').join('\n');
   assert.ok(text.split('longest prefix').length <= 3);

@@ -53,36 +53,50 @@ function withoutRepeats(steps: readonly Step[]): Entry[] {
   ];
 }
 
-const isMiss = ({ step }: Entry): boolean =>
-  (step.kind === 'rewrite' && step.result === undefined) || (step.kind === 'if' && !step.holds);
+/** A kind of step of which a long run says little more than one line can. */
+interface Fold {
+  readonly takes: (step: Step) => boolean;
+  readonly summary: (run: readonly Step[]) => string;
+}
 
-/** Folds a long run of rewrites and ifs that did nothing into one line. */
-function withoutMisses(entries: readonly Entry[]): Entry[] {
+const LONGEST_UNFOLDED = 3;
+
+const FOLDS: readonly Fold[] = [
+  {
+    takes: (step) => (step.kind === 'rewrite' && step.result === undefined) || (step.kind === 'if' && !step.holds),
+    summary(run) {
+      const rewrites = run.filter(({ kind }) => kind === 'rewrite').length;
+      const counts = [
+        rewrites > 0 && plural(rewrites, 'rewrite'),
+        rewrites < run.length && plural(run.length - rewrites, 'if'),
+      ];
+      return `${counts.filter(Boolean).join(' and ')} don't match (-v lists them)`;
+    },
+  },
+  {
+    takes: (step) => step.kind === 'set' || (step.kind === 'variable' && step.by === 'map'),
+    summary(run) {
+      const names = run.flatMap((step) => ('name' in step ? [`$${step.name}`] : []));
+      return `${show(names.slice(0, 2).join(', '))} and ${run.length - 2} more get their values (-v lists them)`;
+    },
+  },
+];
+
+function folded(entries: readonly Entry[]): Entry[] {
   const kept: Entry[] = [];
   for (let start = 0, end = 0; start < entries.length; start = end) {
     const first = entries[end++]!;
-    if (isMiss(first)) while (end < entries.length && isMiss(entries[end]!)) end++;
+    const fold = FOLDS.find(({ takes }) => takes(first.step));
+    while (end < entries.length && fold?.takes(entries[end]!.step)) end++;
     const run = entries.slice(start, end);
-    const rewrites = run.filter(({ step }) => step.kind === 'rewrite').length;
-    const counts = [
-      rewrites > 0 && plural(rewrites, 'rewrite'),
-      rewrites < run.length && plural(run.length - rewrites, 'if'),
-    ].filter(Boolean);
-    kept.push(
-      ...(run.length <= 3
-        ? run
-        : [
-            {
-              ...first,
-              text: { ...first.text, summary: `${counts.join(' and ')} don't match (-v lists them)`, details: [] },
-            },
-          ]),
-    );
+    if (!fold || run.length <= LONGEST_UNFOLDED) kept.push(...run);
+    else
+      kept.push({ ...first, text: { ...first.text, summary: fold.summary(run.map(({ step }) => step)), details: [] } });
   }
   return kept;
 }
 
 /** The steps worth a line on one screen. */
 export function condense(steps: readonly Step[]): Entry[] {
-  return withoutMisses(withoutRepeats(steps).filter(({ text }) => !text.isMinor));
+  return folded(withoutRepeats(steps).filter(({ text }) => !text.isMinor));
 }

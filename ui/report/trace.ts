@@ -22,7 +22,7 @@ export interface ReportOptions {
 }
 
 const LABEL_WIDTH = 10;
-const MOST_HEADERS = 6;
+const MOST_HEADERS = 4;
 const MOST_CAVEATS = 5;
 
 function stepRows(entries: readonly Entry[], isVerbose: boolean): Row[] {

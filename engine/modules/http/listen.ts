@@ -3,7 +3,7 @@ import type { Listener } from '../../core/config.ts';
 import type { Loader, Module } from '../../core/module.ts';
 import { NameTable } from '../../core/name-table.ts';
 import type { Server } from '../../core/scope.ts';
-import { setting } from '../../core/setting.ts';
+import { optional, setting } from '../../core/setting.ts';
 import { type Bytes, lower } from '../../model/bytes.ts';
 import { LIMITS, overLimit } from '../../model/limits.ts';
 import { didYouMean } from '../../model/suggest.ts';
@@ -14,7 +14,8 @@ export const ANY_IPV4 = '0.0.0.0';
 export const ANY_IPV6 = '::';
 
 export const hasListen = setting('listen', false, 'none');
-const listenCount = setting<{ count: number } | undefined>('listen', undefined, 'none');
+/** Every listener by its label, and how many times servers have joined one. */
+const registry = optional<{ readonly byLabel: Map<Bytes, Listener>; joins: number }>('listen', 'none');
 
 const SWITCHES = ['default_server', 'default', 'ssl', 'http2', 'quic', 'proxy_protocol'];
 const SOCKET_OPTION =
@@ -55,14 +56,15 @@ function placeOf(directive: Directive, loader: Loader): [address: Bytes, firstPo
 }
 
 function listenerAt(address: Bytes, port: number, server: Server, loader: Loader): Listener {
-  if (!loader.listeners.has(port)) loader.listeners.set(port, []);
-  const onPort = loader.listeners.get(port)!;
-  const known = onPort.find((listener) => listener.address === address);
+  const all = loader.http.ensure(registry, () => ({ byLabel: new Map<Bytes, Listener>(), joins: 0 }), server.source);
+  if (++all.joins > LIMITS.listens.most) throw overLimit('listens', server.source);
+  const label = labelOf(address, port);
+  const known = all.byLabel.get(label);
   if (known) return known;
   const listener: Listener = {
     address,
     port,
-    label: labelOf(address, port),
+    label,
     servers: new Map(),
     defaultServer: server,
     declaredDefault: undefined,
@@ -75,7 +77,9 @@ function listenerAt(address: Bytes, port: number, server: Server, loader: Loader
     regexNames: [],
     duplicates: new Set(),
   };
-  onPort.push(listener);
+  if (!loader.listeners.has(port)) loader.listeners.set(port, []);
+  loader.listeners.get(port)!.push(listener);
+  all.byLabel.set(label, listener);
   return listener;
 }
 
@@ -140,8 +144,6 @@ export const listenModule: Module = {
         // Our requests arrive over TCP, so they never reach a Unix socket or QUIC.
         if (!place || options.includes('quic')) return;
         const [address, first, last] = place;
-        const tally = loader.http.ensure(listenCount, () => ({ count: 0 }), directive);
-        if ((tally.count += last - first + 1) > LIMITS.listens.most) throw overLimit('listens', directive);
         for (let port = first; port <= last; port++)
           join(listenerAt(address, port, server, loader), server, directive, options);
       },
