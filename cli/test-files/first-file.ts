@@ -3,11 +3,9 @@ import { Document, isScalar, visit } from 'yaml';
 import { expectationOf } from '../../engine/analysis/expectations.ts';
 import { mainEntrances } from '../../engine/analysis/requests/entrances.ts';
 import { findRoutes, type Route } from '../../engine/analysis/routes.ts';
+import { shownWithFiles } from '../../engine/analysis/routes/made-files.ts';
 import type { Config } from '../../engine/core/config.ts';
-import { overridden } from '../../engine/core/disk.ts';
-import { decode } from '../../engine/model/bytes.ts';
 import { InputError } from '../../engine/model/errors.ts';
-import { tidyPath } from '../../engine/model/files.ts';
 import type { Request } from '../../engine/model/request.ts';
 import { trace } from '../../engine/pipeline/trace.ts';
 import { formatRequest } from '../../engine/request/format.ts';
@@ -16,6 +14,7 @@ import { UNSAFE } from '../../ui/text.ts';
 import { locationName, placeNamer } from '../../ui/wording/phrases.ts';
 import { chooseConfig, type ConfigOptions } from '../open-config.ts';
 import { startProgress } from '../progress.ts';
+import { firstDisk } from './first-disk.ts';
 import { withOnlyFiles } from './listed-disk.ts';
 import { FORMAT_VERSION } from './schema.ts';
 
@@ -37,21 +36,12 @@ function examplesOf(config: Config, routes: readonly Route[]): Request[] {
   const byServer = new Map(config.servers.map((server) => [server, [] as Request[]]));
   for (const { server, example } of routes) if (example) byServer.get(server)!.push(example);
   return [...byServer].flatMap(([server, examples]) =>
-    examples.length > 0 ? examples : mainEntrances(config, server).slice(0, 1),
+    examples.length > 0
+      ? examples
+      : mainEntrances(config, server)
+          .slice(0, 1)
+          .map((request) => shownWithFiles(config, trace(config, request, { readsBody: false })).request),
   );
-}
-
-/** The files of the real disk that the requests come upon. */
-function filesMet(config: Config, requests: readonly Request[]): string[] {
-  const paths = requests.flatMap((request) =>
-    trace(config, request, { detail: 'none', readsBody: false })
-      .probes.filter(
-        ({ path, found }) => /^(?:file|directory)$/.test(found) && path.startsWith('/') && !overridden(request, path),
-      )
-      .map(({ path, found }) => decode(found === 'file' ? tidyPath(path) : tidyPath(path).replace(/\/?$/, '/'))),
-  );
-  const sorted = [...new Set(paths)].sort();
-  return sorted.filter((path, index) => !(path.endsWith('/') && sorted[index + 1]?.startsWith(path)));
 }
 
 function settingsOf(options: ConfigOptions, folder: string): object {
@@ -90,9 +80,9 @@ export function firstTestFile(
   const examples = examplesOf(config, routes);
   if (examples.length === 0)
     throw new InputError('no request reaches a server of this config', { hint: 'trace routes shows what it has.' });
-  const files = filesMet(config, examples);
+  const { files, requests } = firstDisk(config, examples);
   const listed = withOnlyFiles(config, files);
-  const tests = [...new Set(examples.map(formatRequest))].map((request) => ({
+  const tests = [...new Set(requests.map(formatRequest))].map((request) => ({
     request,
     expect: expectationOf(trace(listed, parseRequest(request))),
   }));

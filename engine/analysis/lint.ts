@@ -1,13 +1,14 @@
 import type { Config } from '../core/config.ts';
-import { isRedirectStatus } from '../core/response.ts';
+import { withoutGuess } from './lint/absent-root.ts';
 import { isDoubtful } from './lint/doubt.ts';
 import { aliasCutsFallback, aliasSlashes, ifDisablesTryFiles, scriptAsSource, scriptPaths } from './lint/files.ts';
-import { ask, type Finding, type Site, type TraceRule } from './lint/finding.ts';
+import type { Finding, Site, TraceRule } from './lint/finding.ts';
 import { escapedGuards } from './lint/guards.ts';
 import { lostSecurityHeader } from './lint/headers.ts';
 import { internalLoop, redirectLoop } from './lint/loops.ts';
+import { queryAsker } from './lint/queries.ts';
 import { namesBeatenByAddress, shadowedLocations, shadowedNames } from './lint/shadows.ts';
-import { doubledQuery, doubledSlash, lostQuery, MARKER } from './lint/urls.ts';
+import { doubledQuery, doubledSlash, lostQuery } from './lint/urls.ts';
 import { mainEntrances } from './requests/entrances.ts';
 import {
   type AnalysisOptions,
@@ -17,7 +18,6 @@ import {
   seedsFor,
   withOverrides,
 } from './requests/explore.ts';
-import { withArgument } from './requests/paths.ts';
 import { withSteadyDisk } from './requests/steady-disk.ts';
 
 export type { Finding, FindingOf, Rule } from './lint/finding.ts';
@@ -60,11 +60,11 @@ function* findingsOf(site: Site): Generator<Finding> {
   const { config, server, entrances } = site;
   for (const rule of SITE_RULES) yield* rule(site);
   const paths = [...new Set([...pathsOfServer(config, server, 6), ...scriptPaths(site)])];
-  for (const { traced, isNew } of explore(config, server, seedsFor(entrances, paths), EFFORT)) {
-    if (traced.server !== server) continue;
-    const { status, responder } = traced.outcome;
-    const handsOnQuery = isNew && (responder === 'backend' || isRedirectStatus(status));
-    for (const each of handsOnQuery ? [traced, ask(site, withArgument(traced.request, MARKER))] : [traced]) {
+  const askWithQuery = queryAsker(site);
+  for (const visit of explore(config, server, seedsFor(entrances, paths), EFFORT)) {
+    if (visit.traced.server !== server) continue;
+    const marked = askWithQuery(visit);
+    for (const each of marked ? [visit.traced, marked] : [visit.traced]) {
       for (const rule of TRACE_RULES) {
         const finding = rule(each, site);
         if (finding) yield finding;
@@ -83,7 +83,14 @@ function keyOf(finding: Finding): string {
 
 function costOf(finding: Finding): number {
   const { request, outcome } = finding.trace;
-  return oddnessOf(request) + (outcome.status >= 400 ? 0.5 : 0) - ('names' in finding ? 2 * finding.names.length : 0);
+  // An empty folder assumes less than a file does.
+  const madeFiles = (request.exists ?? []).filter((path) => !path.endsWith('/')).length;
+  return (
+    oddnessOf(request) +
+    0.75 * madeFiles +
+    (outcome.status >= 400 ? 0.5 : 0) -
+    ('names' in finding ? 2 * finding.names.length : 0)
+  );
 }
 
 /** The routing faults of a config, in the order of its files and lines, each with the plainest request that shows it. */
@@ -92,9 +99,12 @@ export function lint(loaded: Config, options: AnalysisOptions = {}): Finding[] {
   const best = new Map<string, Finding>();
   for (const [index, server] of config.servers.entries()) {
     const entrances = mainEntrances(config, server).map((request) => withOverrides(request, options));
-    for (const finding of findingsOf({ config, server, entrances, overrides: options })) {
-      const known = best.get(keyOf(finding));
-      if (!isDoubtful(finding.trace) && (!known || costOf(finding) < costOf(known))) best.set(keyOf(finding), finding);
+    const site = { config, server, entrances, overrides: options };
+    for (const found of findingsOf(site)) {
+      const known = best.get(keyOf(found));
+      const isPlainer = (each: Finding): boolean => !known || costOf(each) < costOf(known);
+      const finding = isPlainer(found) ? withoutGuess(found, site) : undefined;
+      if (finding && !isDoubtful(finding.trace) && isPlainer(finding)) best.set(keyOf(finding), finding);
     }
     options.onProgress?.(index + 1, config.servers.length);
   }

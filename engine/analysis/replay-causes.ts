@@ -6,10 +6,20 @@ import { type Trace, trace } from '../pipeline/trace.ts';
 import type { Choices } from './log/arrivals.ts';
 import type { LogEntry } from './log/parser.ts';
 import { UnloggedInputs } from './replay-inputs.ts';
+import { mayBeRewritten } from './replay-rewritten.ts';
 import { pathToProvide, withFile } from './what-if.ts';
 
 /** What can make nginx's status differ from ours when both read the config alike. */
-export const CAUSES = ['backend', 'files', 'client', 'credentials', 'unlogged', 'caveat', 'arrival'] as const;
+export const CAUSES = [
+  'backend',
+  'files',
+  'client',
+  'credentials',
+  'unlogged',
+  'rewritten',
+  'caveat',
+  'arrival',
+] as const;
 export type Cause = (typeof CAUSES)[number];
 
 export interface Account {
@@ -77,7 +87,9 @@ export class CauseFinder {
       return { cause: 'backend', traced: this.withBackendSaying(logged, traced) };
     const onOtherDisk = traced.probes.length > 0 ? this.searchDisks(traced, entry, logged) : undefined;
     if (onOtherDisk) return { cause: 'files', traced: onOtherDisk };
-    const cause = this.causeInSteps(traced.request, entry);
+    const cause =
+      this.causeInSteps(traced.request, entry) ??
+      (mayBeRewritten(this.config, traced, entry) ? 'rewritten' : undefined);
     const refused = cause === undefined ? this.withFaultyBody(traced.request, logged) : undefined;
     return refused ? { cause: 'client', traced: refused } : { cause, traced };
   }

@@ -13,6 +13,8 @@ export type { Obstacle, Way };
 export interface RouteOptions extends AnalysisOptions {
   /** Leaves unknown what only an internal redirect or a condition leads to, which saves most of the work. */
   readonly isDirectOnly?: boolean;
+  /** Keeps an example that rests on an absent root, for callers that vary the files themselves. */
+  readonly keepsGuesses?: boolean;
 }
 
 export interface Route {
@@ -58,7 +60,8 @@ export function routesOfServer(config: Config, server: Server, options: RouteOpt
 
   return locations.map((location): Route => {
     const route = { server, location, rivals: search.rivalsOf(location) };
-    const { trace, way } = sightings.of(location) ?? {};
+    const { trace, way } =
+      (options.keepsGuesses ? undefined : search.withoutGuess(location)) ?? sightings.of(location) ?? {};
     if (trace) return { ...route, reach: 'reachable', example: trace.request, outcome: trace.outcome, way };
     const obstacle = obstacles.get(location);
     return obstacle ? { ...route, reach: 'unreachable', obstacle } : { ...route, reach: 'unknown' };

@@ -137,4 +137,19 @@ test('a port that nothing listens on is a difference', () => {
   assert.equal([difference?.status, difference?.server], [0, undefined]);
 });
 
+test('a $uri that the server may have rewritten explains a status, and no other does', () => {
+  const config = configOf(`server { listen 80; root /www; error_page 403 /sorry;
+    location /old { rewrite ^ /internal/x last; }
+    location /internal/ { internal; return 200; }
+    location = /sorry { return 200; }
+    location /text { return 200; } }`);
+  const verdictOf = (line: string, format = '$uri $status') =>
+    [...replayOf(config, [line], { format }).explained.keys()][0] ?? 'unexplained';
+  assert.equal(
+    ['/internal/x 200', '/sorry 403', '/internal/y 200', '/text 403'].map((line) => verdictOf(line)),
+    ['rewritten', 'rewritten', 'unexplained', 'unexplained'],
+  );
+  assert.is(verdictOf('/internal/x 200', '$request_uri $status'), 'unexplained');
+});
+
 test.run();

@@ -144,6 +144,25 @@ test('--init keeps odd text as text, in a file that passes from anywhere', () =>
   assert.match(runCli(['test', join(cwd, 'ci/a.yaml')]).stdout, '6 passed, 0 failed; 6 of 7 locations');
 });
 
+test('--init lists the files and folders that show what a config does, where its root is absent', () => {
+  const firstFile = (locations: string) => {
+    const cwd = folderWith({ 'nginx.conf': `server { listen 80; root /absent/www; index index.php; ${locations} }` });
+    runCli(['test', '--init', 'a.yaml'], { cwd });
+    assert.is(runCli(['test', 'a.yaml'], { cwd }).status, 0);
+    return readFileSync(join(cwd, 'a.yaml'), 'utf8');
+  };
+  const pass = 'fastcgi_param SCRIPT_FILENAME $realpath_root$fastcgi_script_name; fastcgi_pass 127.0.0.1:9000;';
+  const site = firstFile(
+    `location / { try_files $uri $uri/ /index.php?$args; } location ~ \\.php$ { try_files $uri =404; ${pass} }`,
+  );
+  assert.match(site, '- /absent/www/index.php\n');
+  assert.not.match(site, /404|--exists/);
+  assert.match(
+    firstFile(`location ~ \\.php$ { ${pass} }`),
+    /- \/absent\/www\/\n[^]*SCRIPT_FILENAME: \/absent\/www\/a\.php/,
+  );
+});
+
 function assertFirstFilePasses(options: Parameters<typeof openConfig>[0]) {
   const { text, tests } = firstTestFile(openConfig(options).config, options, '.');
   const { results } = runTests([parseTestFile(encode(text), 'a.yaml')], {});

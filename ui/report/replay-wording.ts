@@ -9,6 +9,7 @@ export const CAUSE_NAMES: Readonly<Record<Cause, string>> = {
   client: 'the client',
   credentials: 'credentials',
   unlogged: "headers that aren't logged",
+  rewritten: 'a $uri logged after a rewrite',
   caveat: "what isn't modelled",
   arrival: 'another host or port',
 };

@@ -3,11 +3,12 @@ import type { Route } from '../../engine/analysis/routes.ts';
 import type { ListenerGroup, ServerEntry } from '../../engine/analysis/routes/listeners.ts';
 import type { Config } from '../../engine/core/config.ts';
 import type { Server } from '../../engine/core/scope.ts';
-import { locationJson, placeJson } from '../../engine/outcome-json.ts';
+import type { Note } from '../../engine/model/source.ts';
+import { locationJson, outcomeJson, placeJson } from '../../engine/outcome-json.ts';
 import { formatRequest } from '../../engine/request/format.ts';
 import { JSON_VERSION } from '../json.ts';
 import type { Look } from '../style.ts';
-import { plural, show } from '../text.ts';
+import { plural, printable, show } from '../text.ts';
 import { describeOutcome } from '../wording/outcome.ts';
 import { locationName, placeNamer } from '../wording/phrases.ts';
 import {
@@ -20,15 +21,18 @@ import {
 } from '../wording/routes.ts';
 import { layOut, type Row } from './layout.ts';
 
+const MOST_CAVEATS = 3;
+
 export function routesDocument(config: Config, routes: readonly Route[]): object {
   const placeOf = placeNamer(config.mainFile);
   return {
     version: JSON_VERSION,
-    routes: routes.map(({ server, location, reach, example, obstacle, way }) => ({
+    routes: routes.map(({ server, location, reach, example, outcome, obstacle, way }) => ({
       server: placeJson(server.source),
       location: locationJson(location),
       reach,
       example: example ? formatRequest(example) : null,
+      ...(outcome && outcome.caveats.length > 0 && { caveats: outcomeJson(outcome).caveats }),
       ...(way && { via: way }),
       ...(obstacle && { reason: describeObstacle(obstacle, placeOf) }),
     })),
@@ -36,10 +40,14 @@ export function routesDocument(config: Config, routes: readonly Route[]): object
 }
 
 /** An example is a row's lead, which is never wrapped, so that it can be pasted. */
-function exampleRows(indent: string, example: string, result: string): Row[] {
+function exampleRows(indent: string, example: string, result: string, caveats: readonly Note[] = []): Row[] {
+  const all = [...new Set(caveats.map(({ message }) => printable(message)))];
+  const notes = all.slice(0, MOST_CAVEATS);
+  if (all.length > MOST_CAVEATS) notes.push(`and ${all.length - MOST_CAVEATS} more`);
   return [
     { lead: indent + example, leadTone: 'accent', text: '' },
     { lead: `${indent}→ `, leadTone: 'faint', text: result, tone: 'faint' },
+    ...notes.map((text): Row => ({ lead: `${indent}! caveat: `, leadTone: 'warning', text })),
   ];
 }
 
@@ -56,7 +64,7 @@ function routeRows(route: Route, placeOf: PlaceNamer): Row[] {
       source: location.source,
     },
     ...(example
-      ? exampleRows(`${indent}    `, formatRequest(example), result)
+      ? exampleRows(`${indent}    `, formatRequest(example), result, route.outcome?.caveats)
       : [
           {
             lead: `${indent}    ${mark} `,
@@ -88,7 +96,7 @@ function serverRows(
       ]
     : routes?.some(({ example }) => example)
       ? []
-      : exampleRows('      ', formatRequest(trace.request), describeOutcome(trace.outcome));
+      : exampleRows('      ', formatRequest(trace.request), describeOutcome(trace.outcome), trace.outcome.caveats);
   return [title, ...own, ...(routes ?? []).flatMap((route) => routeRows(route, placeOf))];
 }
 

@@ -19,11 +19,35 @@ function circleOf(stops: readonly Bytes[]): string {
     .join(' → ')} → …`;
 }
 
-function mendShadow({ location, obstacle }: FindingOf<'shadowed-location'>): string {
+function mendEscape(
+  { regex, guarded, isTotal, stopped }: FindingOf<'regex-escapes-guard'>,
+  placeOf: PlaceNamer,
+): string {
+  // Moved up, a location that lets some in would send them the scripts as source.
+  if (guarded.regex && isTotal) return 'Move the guarded location above this one.';
+  // `^~` has no say over the regexes of another level.
+  if (!guarded.regex && stopped.length === 0 && regex.parent === guarded.parent)
+    return `Write "location ^~ ${show(guarded.pattern)}", and nest a copy of this location in it if it is needed there.`;
+  const repeat =
+    guarded.pattern === '/' && !guarded.regex
+      ? 'Repeat the guard in this location, or move it up to the server.'
+      : guarded.regex
+        ? 'Nest a copy of this location in the guarded one, and put that above this one.'
+        : `Repeat the guard in a copy of this location that takes only paths in ${show(guarded.pattern)}, just above it.`;
+  return repeat + warnOfNoRegex(stopped, placeOf);
+}
+
+function warnOfNoRegex(stopped: FindingOf<'shadowed-location'>['stopped'], placeOf: PlaceNamer): string {
+  return stopped.length === 0 ? '' : ` Don't use ^~: it would also switch off ${locationList(stopped, placeOf)}.`;
+}
+
+function mendShadow({ location, obstacle, stopped }: FindingOf<'shadowed-location'>, placeOf: PlaceNamer): string {
   if (obstacle.kind === 'script')
     return `Move the server's ${obstacle.by.name} into "location /", or remove this location.`;
   if (obstacle.kind === 'inside-regex') return 'Write it as a regex, or move it out of the regex location.';
   if (location.isNamed) return 'Merge the two, or rename this one.';
+  if (stopped.length > 0)
+    return `Narrow the other, so that it leaves out ${show(location.pattern)}.${warnOfNoRegex(stopped, placeOf)}`;
   if (!location.regex)
     return `Write it as "location ^~ ${show(location.pattern)}", so that no regex is tried, or narrow the other.`;
   const isRegexFirst =
@@ -56,7 +80,7 @@ const QUERY_MENDS: Readonly<Record<string, Advice>> = {
 const WORDING: { readonly [Name in Rule]: (finding: FindingOf<Name>, placeOf: PlaceNamer) => Advice } = {
   'shadowed-location': (finding, placeOf) => ({
     message: `location ${locationName(finding.location)} ${finding.except ? EXCEPTIONS[finding.except] : 'gets no request'}: ${describeObstacle(finding.obstacle, placeOf)}`,
-    mend: mendShadow(finding),
+    mend: mendShadow(finding, placeOf),
   }),
   'shadowed-server-name': ({ name, listener, winner }, placeOf) => ({
     message: `on ${show(listener)}, the name "${show(name.name)}" is never used: the server at ${placeOf(winner.source)} gets its requests`,
@@ -85,22 +109,24 @@ const WORDING: { readonly [Name in Rule]: (finding: FindingOf<Name>, placeOf: Pl
   }),
   'script-as-source': ({ file, runner, source, trace }, placeOf) => {
     const isTried = trace.steps.some(
-      (step) => step.kind === 'try-files' && step.result === 'found' && step.tries.length > 1,
+      (step) =>
+        step.kind === 'try-files' &&
+        step.result === 'found' &&
+        step.tries.length > 1 &&
+        step.tries.at(-1)?.path === file,
     );
     return {
       message: `${show(file)} is sent as source: this ${source.name} has no backend${runner ? `, and takes the request from ${locationList([runner], placeOf)}` : ''}`,
-      mend: isTried
-        ? 'Make the script the last argument of try_files: only that one gets a new location search.'
-        : runner
-          ? "Put the scripts' location first, or nest a copy of it here."
-          : 'Add a location that passes such files to a backend, or one that refuses them.',
+      mend: !runner
+        ? 'Add a location that passes such files to a backend, or one that refuses them.'
+        : isTried
+          ? 'Make the script the last argument of try_files: only that one gets a new location search.'
+          : "Put the scripts' location first, or nest a copy of it here.",
     };
   },
-  'regex-escapes-guard': ({ regex, guarded, guard }, placeOf) => ({
-    message: `location ${locationName(regex)} takes requests from ${locationName(guarded)}, and serves them without its "${directiveText(guard)}" (${placeOf(guard)})`,
-    mend: guarded.regex
-      ? 'Move the guarded location above this one.'
-      : `Write "location ^~ ${show(guarded.pattern)}", and nest a copy of this location in it if it is needed there.`,
+  'regex-escapes-guard': (finding, placeOf) => ({
+    message: `location ${locationName(finding.regex)} takes requests from ${locationName(finding.guarded)}, and serves them without its "${directiveText(finding.guard)}" (${placeOf(finding.guard)})`,
+    mend: mendEscape(finding, placeOf),
   }),
   'alias-slash': ({ location, lacking, path }) =>
     lacking === 'location'

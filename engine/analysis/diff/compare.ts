@@ -40,9 +40,11 @@ function amongFields(
 }
 
 function summaryOf(calls: readonly BackendCall[]): string | undefined {
-  const each = calls.map(({ protocol, tls, peers, method, target }) =>
-    [protocol + (tls ? 's' : ''), peers.toSorted().join('|'), method, target].filter(Boolean).join(' '),
-  );
+  const each = calls.map(({ protocol, tls, httpVersion, peers, backups, method, target }) => {
+    const scheme = protocol + (tls ? 's' : '') + (httpVersion ? `/${httpVersion}` : '');
+    const servers = peers.map((peer) => (backups?.includes(peer) ? `${peer} (backup)` : peer));
+    return [scheme, servers.sort().join('|'), method, target].filter(Boolean).join(' ');
+  });
   return each.length === 0 ? undefined : each.join(', then ');
 }
 

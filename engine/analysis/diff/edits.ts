@@ -3,6 +3,7 @@
 import type { Directive } from '../../config/directive.ts';
 import type { Config } from '../../core/config.ts';
 import { onceEach } from '../requests/blocks.ts';
+import { luaCodes } from './lua.ts';
 
 export type Side = 'old' | 'new';
 
@@ -33,7 +34,11 @@ function flatten(block: readonly Directive[]): Directive[] {
   return block.flatMap((directive) => (directive.included?.length ? flatten(directive.included) : [directive]));
 }
 
-const headOf = ({ name, args }: Directive): string => [name, ...args].join('\0');
+/** Lua counts as one more argument of its block, so that a block with other code is another directive. */
+const luaOf = new WeakMap<Directive, string>();
+
+const headOf = (directive: Directive): string =>
+  [directive.name, ...directive.args, luaOf.get(directive) ?? ''].join('\0');
 
 const wholeOf: (directive: Directive) => string = onceEach((directive: Directive) =>
   directive.block ? `${headOf(directive)}{${childrenOf(directive).map(wholeOf).join('\n')}}` : headOf(directive),
@@ -115,6 +120,8 @@ function editsWithin(within: Edit['within']): Edit[] {
 }
 
 export function editsBetween(configs: Readonly<Record<Side, Config>>): Edit[] {
+  for (const config of Object.values(configs))
+    for (const [block, code] of luaCodes(config, everythingIn(config.http.source))) luaOf.set(block, code);
   return editsWithin({ old: configs.old.http.source, new: configs.new.http.source });
 }
 

@@ -79,7 +79,7 @@ export function* requestsOfServer(plan: Plan, config: Config, server: Server): G
   const plain = seedsFor(entrances, paths);
   if (!edited.has(server)) return yield* plain;
   const routes = isThorough
-    ? routesOfServer(config, server, { ...overrides, isDirectOnly: paths.length > MANY_PATHS })
+    ? routesOfServer(config, server, { ...overrides, keepsGuesses: true, isDirectOnly: paths.length > MANY_PATHS })
     : [];
   const examples = routes.flatMap(({ example }) => example ?? []);
   const borders = entrances.slice(0, 1).flatMap((entrance) => plan.borders.requests(config, server, entrance));

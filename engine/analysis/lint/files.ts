@@ -50,7 +50,9 @@ export const scriptAsSource: TraceRule = (traced, site) => {
   const extension = file.slice(file.lastIndexOf('.') + 1);
   const runner = allLocations(site.server).find(
     (location) =>
-      location.regex && location.pattern.includes(extension) && location.own(contentHandler) && fits(location, uri),
+      (location.regex ? location.pattern.includes(extension) : location.pattern.endsWith(`.${extension}`)) &&
+      location.own(contentHandler) &&
+      fits(location, uri),
   );
   const isReal = site.config.files.stat(file).kind === 'file' || site.overrides.exists?.includes(tidyPath(file));
   if (!PHP.test(file) && !runner) return undefined;
@@ -90,7 +92,10 @@ function runningTogether(site: Site, location: Location, alias: Bytes): Trace | 
   for (const name of names) {
     const traced = ask(site, withPath(site.entrances[0]!, location.pattern + name));
     const probe = traced.probes.find(({ path }) => path.endsWith(ending + name) && !path.endsWith(`/${name}`));
-    if (traced.locations[0] === location && probe?.found === 'missing') return traced;
+    if (traced.locations[0] !== location || probe?.found !== 'missing') continue;
+    // Where the folder isn't here, the file that was meant is made to exist.
+    const meant = tidyPath(`${probe.path.slice(0, -name.length)}/${name}`);
+    return probe.assumed ? ask(site, withFile(traced.request, meant, true)) : traced;
   }
   return undefined;
 }

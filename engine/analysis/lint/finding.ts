@@ -16,13 +16,23 @@ export interface RuleFacts {
     readonly obstacle: Obstacle;
     /** What still gets there, though no ordinary request does. */
     readonly except: 'line-break' | 'slash-redirect' | undefined;
+    /** Regex locations, besides those in its way, that `^~` on it would switch off. */
+    readonly stopped: readonly Location[];
   };
   'shadowed-server-name': { readonly name: ServerName; readonly listener: Bytes; readonly winner: Server };
   'address-beats-name': { readonly name: ServerName; readonly listener: Bytes; readonly listen: Directive };
   'internal-loop': { readonly uris: readonly Bytes[]; readonly missingFile: Bytes | undefined };
   'redirect-loop': { readonly urls: readonly Bytes[]; readonly isEndless: boolean; readonly isProxied: boolean };
   'script-as-source': { readonly file: Bytes; readonly runner: Location | undefined };
-  'regex-escapes-guard': { readonly regex: Location; readonly guarded: Location; readonly guard: Directive };
+  'regex-escapes-guard': {
+    readonly regex: Location;
+    readonly guarded: Location;
+    readonly guard: Directive;
+    /** The guard lets nobody in. */
+    readonly isTotal: boolean;
+    /** Other regex locations that `^~` on the guarded one would switch off. */
+    readonly stopped: readonly Location[];
+  };
   'alias-slash': { readonly location: Location; readonly lacking: 'location' | 'alias'; readonly path: Bytes };
   'alias-cuts-fallback': { readonly written: Bytes; readonly target: Bytes };
   'lost-security-header': { readonly names: readonly Bytes[]; readonly outer: Source; readonly block: string };

@@ -17,6 +17,7 @@ import { diskPaths, fits, patternPaths, withPath } from '../requests/paths.ts';
 import { CONTROL_CHARACTER, samplesOf, solve, startingWith } from '../requests/patterns.ts';
 import { aroundFiles, OTHER_CLIENTS, withBackend } from '../requests/variations.ts';
 import { ask, type Finding, type Site, stepsOf } from './finding.ts';
+import { stoppedByNoRegex } from './no-regex.ts';
 
 interface Guard {
   readonly source: Directive;
@@ -137,9 +138,15 @@ export function escapedGuards(site: Site): Finding[] {
           .flatMap(aroundFiles)
           .map((request) => ask(site, request))
           .find((traced) => isServed(traced, regex, guarded));
-      return trace
-        ? [{ rule: 'regex-escapes-guard', source: regex.source, trace, regex, guarded, guard: guard.source }]
-        : [];
+      if (!trace) return [];
+      const facts = {
+        regex,
+        guarded,
+        guard: guard.source,
+        isTotal: guard.isTotal,
+        stopped: stoppedByNoRegex(site, guarded, [regex]),
+      };
+      return [{ rule: 'regex-escapes-guard', source: regex.source, trace, ...facts }];
     });
   });
 }

@@ -1,7 +1,7 @@
 import type { Config } from '../../core/config.ts';
 import { isRedirectStatus, valuesOf } from '../../core/response.ts';
 import type { Bytes } from '../../model/bytes.ts';
-import { folderOf } from '../../model/files.ts';
+import { folderOf, tidyPath } from '../../model/files.ts';
 import { MapVariable } from '../../modules/map.ts';
 import { takesAnyConnection } from '../../pipeline/connect.ts';
 import type { Trace } from '../../pipeline/trace.ts';
@@ -14,12 +14,12 @@ import { ask, directiveOf, madeUp, type Site, stepsOf, type TraceRule } from './
 
 const cycles = (traced: Trace): boolean => stepsOf(traced, 'refusal').some(({ reason }) => reason === 'redirect-cycle');
 
-/** A file that the loop looks for on every turn, and that would end it. */
+/** A file or folder that the loop looks for on every turn, and that would end it. */
 function fileThatEnds(traced: Trace, site: Site): Bytes | undefined {
   const absent = traced.probes
     .filter(({ found }) => found === 'missing')
     .flatMap((probe) => pathToProvide(probe) ?? []);
-  const repeated = new Set(absent.filter((path, index) => !path.endsWith('/') && absent.indexOf(path) < index));
+  const repeated = new Set(absent.filter((path, index) => absent.indexOf(path) < index));
   return [...repeated].find((path) => !cycles(ask(site, withFile(traced.request, path, true))));
 }
 
@@ -28,7 +28,8 @@ export const internalLoop: TraceRule = (traced, site) => {
   const missingFile = fileThatEnds(traced, site);
   const { files } = site.config;
   // `try_files $uri /index.html` is sound unless we can see that the file really isn't there.
-  const isKnownMissing = (path: Bytes): boolean => files.complete && (files.list(folderOf(path))?.length ?? 0) > 0;
+  const isKnownMissing = (path: Bytes): boolean =>
+    files.complete && (files.list(folderOf(tidyPath(path)))?.length ?? 0) > 0;
   if (missingFile !== undefined && !isKnownMissing(missingFile)) return undefined;
   const jump = traced.steps.findLast(
     (step) =>

@@ -12,6 +12,7 @@ import { type Route, routesOfServer } from '../routes.ts';
 import { findUri } from '../routes/claims.ts';
 import { nameShadowing } from '../routes/proofs.ts';
 import { ask, type Finding, type FindingOf, type Site } from './finding.ts';
+import { stoppedByNoRegex } from './no-regex.ts';
 
 type Shadow = Pick<FindingOf<'shadowed-location'>, 'obstacle' | 'except'>;
 
@@ -44,6 +45,7 @@ export function shadowedLocations(site: Site): Finding[] {
   // Only a named location's twin needs a request that gets there the long way.
   const names = site.server.locations.filter(({ isNamed }) => isNamed).map(({ pattern }) => pattern);
   const routes = routesOfServer(site.config, site.server, {
+    keepsGuesses: true,
     ...site.overrides,
     isDirectOnly: new Set(names).size === names.length,
   });
@@ -57,7 +59,8 @@ export function shadowedLocations(site: Site): Finding[] {
     const trace = isWrapper ? undefined : showing(site, location, shadow, routes);
     if (!trace) return [];
     reported.add(location);
-    return [{ rule: 'shadowed-location', source: location.source, trace, location, ...shadow }];
+    const stopped = stoppedByNoRegex(site, location, shadow.obstacle.kind === 'shadowed' ? shadow.obstacle.by : []);
+    return [{ rule: 'shadowed-location', source: location.source, trace, location, stopped, ...shadow }];
   });
 }
 

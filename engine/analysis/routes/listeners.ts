@@ -3,6 +3,7 @@ import type { Server } from '../../core/scope.ts';
 import type { Trace } from '../../pipeline/trace.ts';
 import { allListeners, entrancesAt, glance, listenersOf } from '../requests/entrances.ts';
 import { type FileOverrides, withOverrides } from '../requests/explore.ts';
+import { shownWithFiles } from './made-files.ts';
 import { type Obstacle, serverObstacle } from './proofs.ts';
 
 export interface ServerEntry {
@@ -28,7 +29,8 @@ export function listenerGroups(config: Config, overrides: FileOverrides = {}): L
   }
   function entryOf(server: Server, listener?: Listener): ServerEntry {
     const [entrance] = listener ? entrancesAt(config, server, listener) : [];
-    const trace = entrance && glance(config, withOverrides(entrance, overrides));
+    const plain = entrance && glance(config, withOverrides(entrance, overrides));
+    const trace = plain && server.locations.length === 0 ? shownWithFiles(config, plain) : plain;
     const obstacle = trace ? undefined : serverObstacle(config, server);
     return { server, isDefault: listener?.defaultServer === server, trace, obstacle };
   }

@@ -12,14 +12,17 @@ import { blocksIn, rewritesIn } from '../requests/blocks.ts';
 import { explore, pathsOfServer, seedsFor } from '../requests/explore.ts';
 import { diskPaths, patternPaths, withPath } from '../requests/paths.ts';
 import { withBackend } from '../requests/variations.ts';
+import { restsOnGuess } from '../what-if.ts';
 import { findUri, slashlessPath } from './claims.ts';
 import { jumpsFrom, regexOfJump, requestsThrough } from './jumps.ts';
+import { withMadeFiles } from './made-files.ts';
 import { sentByClient } from './proofs.ts';
-import { Sightings } from './sightings.ts';
+import { type Sighting, Sightings } from './sightings.ts';
 
 const EFFORT = { mostTraces: 1500, patience: 2 };
 
 const MOST_RIVALS = 3;
+const MOST_OTHER_PATHS = 3;
 const READABLE = compileRegex('^[\\w./-]+\\z', false);
 
 export class RouteSearch {
@@ -81,6 +84,28 @@ export class RouteSearch {
       if (wanted.every((location) => sightings.isSettled(location))) return;
     }
     for (const [location, uris] of goals) if (!sightings.isSettled(location)) this.askThroughBackend(location, uris);
+  }
+
+  /** In place of an example that rests on an absent root, one whose `--exists` shows what the location does. */
+  withoutGuess(location: Location): Sighting | undefined {
+    const { config, server } = this;
+    const known = this.sightings.of(location);
+    if (!known || !restsOnGuess(known.trace)) return undefined;
+    const asked = known.trace.steps.find((step) => step.kind === 'location')?.uri ?? '/';
+    // A folder may take a fallback only while the root is absent, but a name in it still does.
+    const paths =
+      known.way === 'direct'
+        ? patternPaths(location).slice(0, MOST_OTHER_PATHS)
+        : asked.endsWith('/')
+          ? [`${asked}a`]
+          : [];
+    const others = paths.map((path) => withPath(known.trace.request, path));
+    const arrives = ({ locations }: Trace): boolean => locations.includes(location);
+    const request = withMadeFiles(config, known.trace, arrives, others);
+    if (!request) return undefined;
+    const sightings = new Sightings(config, server);
+    sightings.ask(request);
+    return sightings.of(location);
   }
 
   private askThroughBackend(location: Location, uris: readonly Bytes[]): void {

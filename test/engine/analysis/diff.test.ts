@@ -98,4 +98,24 @@ test("keeps each changed request of a file, and only a few of a log's", () => {
   );
 });
 
+test('an edit inside a Lua block is listed, but not one to its comments or layout', () => {
+  const silent = (code: string) =>
+    diffOf(
+      'location / { set $a 1; content_by_lua_block { ngx.say({"a }"}) } }',
+      `location / { set $a "1"; content_by_lua_block {${code}} }`,
+    ).silentEdits.map(({ kind, directive }) => `${kind} ${directive.name}`);
+  assert.equal(silent('ngx.say({"a  }"})'), ['removed content_by_lua_block', 'added content_by_lua_block']);
+  assert.equal(silent('\n  -- greet }\n  ngx.say( { "a }" } )\n'), []);
+});
+
+test("a backend's HTTP version and which servers are backups are changes", () => {
+  const proxy = (version: string, flag: string) =>
+    `server { listen 80; location / { proxy_http_version ${version}; proxy_pass http://app; } }
+    upstream app { server 127.0.0.1:1; server 127.0.0.1:2 ${flag}; }`;
+  for (const next of [proxy('1.1', ''), proxy('1.0', 'backup')]) {
+    const { groups, silentEdits } = diffOf(proxy('1.0', ''), next);
+    assert.equal([groups.length, silentEdits], [1, []]);
+  }
+});
+
 test.run();

@@ -200,4 +200,59 @@ for (const [name, rule] of Object.entries(REPORTS)) {
   });
 }
 
+const GUARDED_PHP = PHP.replace('{', '{ try_files $uri =404;');
+const REWRITING = 'location / { try_files $uri $uri/ @rw; } location @rw { rewrite ^/(.*)$ /index.php?q=$1&$args; }';
+
+const WITHOUT_ROOT: [server: string, rules: Rule[]][] = [
+  ['location /static/ { alias /srv/static; }', ['alias-slash']],
+  ['location / { if ($http_origin ~ x) { set $c 1; } try_files $uri /index.html; }', ['if-disables-try-files']],
+  [`location / { try_files $uri $uri/ /index.php; } ${PHP}`, ['lost-query']],
+  [`index index.php; location / { try_files $uri $uri/ /index.php; } ${GUARDED_PHP}`, ['lost-query']],
+  ['location /app/ { try_files $uri /app/; }', ['internal-loop']],
+  [`${REWRITING} ${PHP}`, ['doubled-query']],
+  [`index index.php; ${REWRITING} ${GUARDED_PHP}`, ['doubled-query']],
+  ['location ~ ^/a {} location /a/b/ {}', ['shadowed-location']],
+  ['location / { try_files $uri $uri/ /index.html; }', []],
+  ['location /app/ { try_files $uri $uri/ /app/; }', []],
+  ['location / { try_files $uri $uri/ /; }', []],
+];
+
+for (const [server, rules] of WITHOUT_ROOT) {
+  test(`with the root absent or empty, finds ${rules.join() || 'nothing'} in: ${server}`, () => {
+    for (const files of [{}, { '/w/': '' }] as Record<string, string>[]) {
+      const config = configOf(`server { listen 80; root /w; ${server} }`, files);
+      const findings = lint({ ...config, files: { ...config.files, complete: false } });
+      assert.equal(
+        findings.map(({ rule }) => rule),
+        rules,
+      );
+      assert.ok(findings.every(({ trace }) => trace.probes.every(({ assumed }) => !assumed)));
+    }
+  });
+}
+
+const LAN = 'allow 10.0.0.0/8; deny all;';
+const DOTFILES = 'location ~ /\\. { deny all; }';
+
+const MENDS: [server: string, mend: RegExp][] = [
+  [`location /a/ { ${LAN} } location ~ ^/b/ { deny all; } ${PHP}`, /^Write "location \^~ \/a\/"/],
+  [`location / { ${LAN} } ${DOTFILES} ${PHP}`, /^Repeat the guard .* switch off ~ \/\\\. /],
+  [`location /a/ { ${LAN} } ${DOTFILES} ${PHP}`, /^Repeat the guard .* only paths in \/a\//],
+  [`location /a/ { location /a/b/ { ${LAN} } } ${PHP}`, /^Repeat the guard/],
+  [`${PHP} location ~ ^/a/ { ${LAN} }`, /^Nest a copy/],
+  [`${DOTFILES} ${PHP} location /.well-known/ {}`, /^Narrow the other.* switch off ~ \\\.php/],
+  ['index index.php; location / { try_files $uri $uri/ /index.php; }', /^Add a location/],
+  ['location / { try_files $uri /index.php =404; }', /^Add a location/],
+  [`location / { try_files $uri /index.php =404; } ${PHP}`, /^Make the script the last/],
+];
+
+for (const [server, mend] of MENDS) {
+  test(`advises a mend that opens no hole for: ${server}`, () => {
+    assert.match(
+      describeFinding(findingsIn(server, { '/www/index.php': '' }).findings[0]!, ({ line }) => `line ${line}`).mend,
+      mend,
+    );
+  });
+}
+
 test.run();

@@ -2,9 +2,12 @@ import fc from 'fast-check';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { findRoutes } from '../../../engine/analysis/routes.ts';
+import { listenerGroups } from '../../../engine/analysis/routes/listeners.ts';
 import { isInputError } from '../../../engine/model/errors.ts';
 import { trace } from '../../../engine/pipeline/trace.ts';
 import { formatRequest } from '../../../engine/request/format.ts';
+import { routesReport } from '../../../ui/report/routes.ts';
+import type { Look } from '../../../ui/style.ts';
 import { configOf } from '../../support.ts';
 
 /** The route of the location that the text marks with `#!`. */
@@ -168,6 +171,32 @@ test('decides every location of a random tree as trying all short paths does', (
     { seed: 1, numRuns: 150 },
   );
   assert.ok(proofs > 50);
+});
+
+test('with the root absent, an example makes the files that show what its location does', () => {
+  const config = configOf(`server { listen 80; root /w; index index.php; error_page 404 /404.html;
+    location / { try_files $uri $uri/ /index.php?$args; }
+    location /img/ { try_files $uri @app; }
+    location = /404.html { internal; }
+    location ~ \\.php$ { try_files $uri =404; fastcgi_pass 127.0.0.1:9000; }
+    location @app { proxy_pass http://127.0.0.1:3000; } }`);
+  const laptop = { ...config, files: { ...config.files, complete: false } };
+  const routes = findRoutes(laptop);
+  assert.equal(
+    routes.map(({ example, outcome }) => [example!.exists ?? [], outcome!.responder, outcome!.caveats.length]),
+    [
+      [['/w/index.php'], 'backend', 0],
+      [['/w/img/a'], 'file', 0],
+      [['/w/404.html'], 'file', 0],
+      [['/w/a.php'], 'backend', 0],
+      [[], 'backend', 1],
+    ],
+  );
+  const report = routesReport(laptop, listenerGroups(laptop), routes, {
+    paint: (_, text) => text,
+    columns: undefined,
+  } as Look);
+  assert.match(report.join('\n'), '! caveat: /w is not on this machine');
 });
 
 test.run();

@@ -1,0 +1,59 @@
+/** With the root absent, nearly every request comes to 404. This finds the files that show what a block does. */
+
+import type { Config } from '../../core/config.ts';
+import type { Bytes } from '../../model/bytes.ts';
+import type { Request } from '../../model/request.ts';
+import { type Trace, trace } from '../../pipeline/trace.ts';
+import { aroundFiles } from '../requests/variations.ts';
+import { restsOnGuess } from '../what-if.ts';
+
+const MOST_TRACES = 24;
+const MOST_FILES = 3;
+const QUICK = { detail: 'none', readsBody: false } as const;
+
+const isServed = ({ outcome }: Trace): boolean => /^(?:file|backend|listing)$/.test(outcome.responder);
+
+/** A file that exists says that its folders do. Those that the user gave stay as they are. */
+function withoutImpliedFolders(request: Request, given: readonly Bytes[] = []): Request {
+  const { exists = [] } = request;
+  const isImplied = (path: Bytes): boolean =>
+    path.endsWith('/') && !given.includes(path) && exists.some((other) => other !== path && other.startsWith(path));
+  return { ...request, exists: exists.filter((path) => !isImplied(path)) };
+}
+
+/**
+ * For a trace that rests on a guess, a request with the fewest `--exists` that gets a file or a backend's answer and
+ * still `arrives`. `others` are tried when no file helps the trace's own request.
+ */
+export function withMadeFiles(
+  config: Config,
+  guessed: Trace,
+  arrives: (traced: Trace) => boolean,
+  others: readonly Request[] = [],
+): Request | undefined {
+  if (!restsOnGuess(guessed)) return undefined;
+  const { exists = [], missing = [] } = guessed.request;
+  const isAllowed = (request: Request): boolean =>
+    (request.missing ?? []).length === missing.length && (request.exists ?? []).length <= exists.length + MOST_FILES;
+  let errorPage: Request | undefined;
+  for (const start of [guessed.request, ...others]) {
+    const queue = [start];
+    for (let at = 0; at < Math.min(queue.length, MOST_TRACES); at++) {
+      const traced = at === 0 && start === guessed.request ? guessed : trace(config, queue[at]!, QUICK);
+      if (!arrives(traced)) continue;
+      if (at > 0 && isServed(traced) && !restsOnGuess(traced)) {
+        const request = withoutImpliedFolders(queue[at]!, exists);
+        if (traced.outcome.status < 400) return request;
+        if (traced.outcome.status === guessed.outcome.status) errorPage ??= request;
+      }
+      queue.push(...aroundFiles(traced).filter(isAllowed));
+    }
+  }
+  return errorPage;
+}
+
+/** The same for a request that only has to stay with its server. */
+export function shownWithFiles(config: Config, traced: Trace): Trace {
+  const request = withMadeFiles(config, traced, ({ server }) => server === traced.server);
+  return request ? trace(config, request, QUICK) : traced;
+}
