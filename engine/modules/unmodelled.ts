@@ -1,5 +1,4 @@
 import { type Directive, withIncludes } from '../config/directive.ts';
-import { placeholderHint } from '../config/placeholders.ts';
 import type { Exchange } from '../core/exchange.ts';
 import type { DirectiveRule, Loader } from '../core/module.ts';
 import type { Scope } from '../core/scope.ts';
@@ -21,15 +20,9 @@ interface Doubt {
 
 export const doubts = list<Doubt>('', 'none');
 
-/** Gives a caveat to every request that enters the block. With `loader`, a placeholder in it is also a warning. */
-export function addDoubt(scope: Scope, source: Directive, message: Bytes, loader?: Loader): void {
-  const template = loader && placeholderHint(source.args.join(' '));
-  if (template) loader.warn(template, source);
-  scope.add(
-    doubts,
-    { stage: 'entry', source, message: template ? `${message}. ${template}` : message, isReplaceable: false },
-    source,
-  );
+/** Gives a caveat to every request that enters the block. */
+export function addDoubt(scope: Scope, source: Directive, message: Bytes): void {
+  scope.add(doubts, { stage: 'entry', source, message, isReplaceable: false }, source);
 }
 
 /** Gives the caveats of whatever is in force and can act at this stage. */

@@ -56,14 +56,17 @@ function withoutRepeats(steps: readonly Step[]): Entry[] {
 /** A kind of step of which a long run says little more than one line can. */
 interface Fold {
   readonly takes: (step: Step) => boolean;
+  readonly longestUnfolded: number;
   readonly summary: (run: readonly Step[]) => string;
 }
 
-const LONGEST_UNFOLDED = 3;
+const isMiss = (step: Step): boolean =>
+  (step.kind === 'rewrite' && step.result === undefined) || (step.kind === 'if' && !step.holds);
 
 const FOLDS: readonly Fold[] = [
   {
-    takes: (step) => (step.kind === 'rewrite' && step.result === undefined) || (step.kind === 'if' && !step.holds),
+    takes: isMiss,
+    longestUnfolded: 2,
     summary(run) {
       const rewrites = run.filter(({ kind }) => kind === 'rewrite').length;
       const counts = [
@@ -75,6 +78,7 @@ const FOLDS: readonly Fold[] = [
   },
   {
     takes: (step) => step.kind === 'set' || (step.kind === 'variable' && step.by === 'map'),
+    longestUnfolded: 3,
     summary(run) {
       const names = run.flatMap((step) => ('name' in step ? [`$${step.name}`] : []));
       return `${show(names.slice(0, 2).join(', '))} and ${run.length - 2} more get their values (-v lists them)`;
@@ -89,7 +93,7 @@ function folded(entries: readonly Entry[]): Entry[] {
     const fold = FOLDS.find(({ takes }) => takes(first.step));
     while (end < entries.length && fold?.takes(entries[end]!.step)) end++;
     const run = entries.slice(start, end);
-    if (!fold || run.length <= LONGEST_UNFOLDED) kept.push(...run);
+    if (!fold || run.length <= fold.longestUnfolded) kept.push(...run);
     else
       kept.push({ ...first, text: { ...first.text, summary: fold.summary(run.map(({ step }) => step)), details: [] } });
   }
@@ -98,5 +102,8 @@ function folded(entries: readonly Entry[]): Entry[] {
 
 /** The steps worth a line on one screen. */
 export function condense(steps: readonly Step[]): Entry[] {
-  return folded(withoutRepeats(steps).filter(({ text }) => !text.isMinor));
+  // The server's rewrites run again after each redirect, and one that misses again is no news.
+  const missed = new Set<Step['source']>();
+  const isNews = (step: Step): boolean => !isMiss(step) || missed.size < missed.add(step.source).size;
+  return folded(withoutRepeats(steps).filter(({ step, text }) => !text.isMinor && isNews(step)));
 }

@@ -1,12 +1,25 @@
 import { type Directive, refuse } from '../../config/directive.ts';
+import { placeholderHint } from '../../config/placeholders.ts';
 import type { Listener } from '../../core/config.ts';
 import type { Loader, Module } from '../../core/module.ts';
 import { Server, type ServerName } from '../../core/scope.ts';
-import { type Bytes, lower } from '../../model/bytes.ts';
+import { type Bytes, encode, lower } from '../../model/bytes.ts';
 import { addDoubt } from '../unmodelled.ts';
 import { listenByDefault } from './listen.ts';
 
 const WILDCARD_HINT = 'A "*" may only start a name as "*." or end it as ".*". Use a regex, "~...", for anything else.';
+
+function noteVariable(word: Bytes, source: Directive, loader: Loader): void {
+  const placeholder = placeholderHint(word);
+  if (lower(word) === '$hostname')
+    addDoubt(loader.http, source, "server_name $hostname matches nothing here: the machine's name can't be known");
+  else
+    loader.warn(
+      placeholder === undefined ? `server_name takes no variables, so ${word} is a literal name` : encode(placeholder),
+      source,
+    );
+  if (placeholder !== undefined) addDoubt(loader.http, source, encode(placeholder));
+}
 
 function nameOf(word: Bytes, source: Directive, server: Server, loader: Loader): ServerName {
   if (word === '~') refuse(source, 'empty regex in server name "~"', 'Write the regex right after the "~".');
@@ -16,10 +29,7 @@ function nameOf(word: Bytes, source: Directive, server: Server, loader: Loader):
   if (word === '.' || (word.startsWith('*') && (word.length < 3 || word[1] !== '.'))) {
     refuse(source, `server name "${word}" is invalid`, WILDCARD_HINT);
   }
-  if (word.includes('$')) {
-    const why = lower(word) === '$hostname' ? "the machine's name can't be known" : 'nginx takes it literally';
-    addDoubt(loader.http, source, `server_name ${word} matches nothing here: ${why}`, loader);
-  }
+  if (word.includes('$')) noteVariable(word, source, loader);
   return { name: lower(word), regex: undefined, source, server };
 }
 
