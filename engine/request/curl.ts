@@ -26,6 +26,11 @@ export function fromWindowsQuoting(line: Bytes): Bytes {
   return /^curl(\.exe)? [^']*\^"/.test(line) ? line.replace(/\^\r?\n/g, ' ').replace(/\^([^])/g, '$1') : line;
 }
 
+/** The Authorization value for `user` or `user:password`. */
+export function basicLogin(user: Bytes): Bytes {
+  return `Basic ${btoa(user.includes(':') ? user : `${user}:`)}`;
+}
+
 /** `-sSL` as `-s -S -L`. */
 function unbundle(word: Bytes): Bytes[] {
   const [, switches, rest] = /^-([kLsSvifgIGN46O]+)([XHuAebrdFowmD]?)$/.exec(word) ?? [];
@@ -37,7 +42,7 @@ function headersOf(values: FlagValues, body: Bytes | undefined): Bytes[] {
   const last = (name: string): Bytes | undefined => values.get(name)?.at(-1);
   const user = last('user');
   const implied: [string, Bytes | undefined][] = [
-    ['Authorization', user && `Basic ${btoa(user.includes(':') ? user : `${user}:`)}`],
+    ['Authorization', user && basicLogin(user)],
     ['User-Agent', last('user-agent')],
     ['Referer', last('referer')],
     [

@@ -14,6 +14,11 @@ export function escapeArgument(value: Bytes): Bytes {
   return value.replace(/[\0- "#%&+;<>?\\^`{|}\x7f-\xff]/g, percent);
 }
 
+/** Decodes each whole `%XX`, and leaves any other `%` as it is. */
+export function percentDecoded(text: Bytes): Bytes {
+  return text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+}
+
 /**
  * nginx's forgiving decoder, which drops what a broken escape began. For a redirect it leaves unsafe
  * bytes escaped and stops at the query.

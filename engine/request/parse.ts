@@ -4,8 +4,8 @@ import { LIMITS, overLimit } from '../model/limits.ts';
 import type { BackendScript, Header, Request } from '../model/request.ts';
 import { didYouMean } from '../model/suggest.ts';
 import { formatAddress, parseAddress, parsePort } from './address.ts';
-import { fromWindowsQuoting, translateCurl } from './curl.ts';
-import { unescape } from './escape.ts';
+import { basicLogin, fromWindowsQuoting, translateCurl } from './curl.ts';
+import { percentDecoded } from './escape.ts';
 import { type Flag, type FlagValues, REQUEST_FLAGS, takeFlags } from './flags.ts';
 import { splitWords } from './words.ts';
 
@@ -72,9 +72,7 @@ function applyUrl(request: Request, hasHostFlag: boolean): Request {
     addr: request.addr ?? (literal && formatAddress(literal)),
   };
   if (hasHostFlag) return placed;
-  const login: Header[] = user
-    ? [['Authorization', `Basic ${btoa(unescape(user.includes(':') ? user : `${user}:`, false))}`]]
-    : [];
+  const login: Header[] = user ? [['Authorization', basicLogin(percentDecoded(user))]] : [];
   return {
     ...placed,
     target: path.startsWith('/') ? path : `/${path}`,

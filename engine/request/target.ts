@@ -1,4 +1,5 @@
 import type { Bytes } from '../model/bytes.ts';
+import { percentDecoded } from './escape.ts';
 
 export interface Target {
   /** Path and query as sent: `$request_uri`. */
@@ -51,8 +52,7 @@ export function parseTarget(target: Bytes, mergeSlashes: boolean): Target | Targ
   if (!parts) return 'bad-target';
   const [, path = '', args = ''] = /^([^?#]*)(?:\?([^#]*))?/.exec(parts.raw)!;
   if (/%(?![\da-f]{2})|%00/i.test(path)) return 'bad-escape';
-  const decoded = path.replace(/%(..)/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
-  const uri = resolveSegments(decoded || '/', mergeSlashes);
+  const uri = resolveSegments(percentDecoded(path) || '/', mergeSlashes);
   if (uri === undefined) return 'above-root';
   return {
     raw: parts.raw,
