@@ -185,6 +185,12 @@ test('in the routes, Enter traces the example, and an unreachable location says 
   await app.shows('› GET /api/ --host shop.test', /▸ +3 location +\/api\//);
 });
 
+test("a route's answer says when it has a caveat", async () => {
+  const app = explore(new MemoryWorkspace('location /id { return 200 $request_id; }'), 'GET /');
+  await app.press('rG');
+  await app.shows('› GET /id', '(1 caveat)');
+});
+
 test('c shows both commands, ? the keys, and q quits', async () => {
   const app = explore(site(), 'POST /api/x --host shop.test');
   await app.press('c');

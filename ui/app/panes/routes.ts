@@ -2,7 +2,7 @@ import type { Route } from '../../../engine/analysis/routes.ts';
 import { withIncludes } from '../../../engine/config/directive.ts';
 import { type Location, type Scope, Server } from '../../../engine/core/scope.ts';
 import { formatRequest } from '../../../engine/request/format.ts';
-import { printable, show } from '../../text.ts';
+import { plural, printable, show } from '../../text.ts';
 import { locationName, placeNamer } from '../../wording/phrases.ts';
 import { describeBlock, describeReach, serverName } from '../../wording/routes.ts';
 import { routeOf } from '../model/route-list.ts';
@@ -65,7 +65,12 @@ function summaryLines({ routes, config }: ExplorerState, width: number): Line[] 
   const example = route.example
     ? flow([span(printable(formatRequest(route.example)), 'strong')], width, [span('› ', 'accent')])
     : [];
-  return [rule, ...example, ...flow([span(describeReach(route, placeOf))], width, [span('→ ', 'accent')])];
+  const caveats = route.outcome?.caveats.length ?? 0;
+  const answer = [
+    span(describeReach(route, placeOf)),
+    span(caveats > 0 ? ` (${plural(caveats, 'caveat')})` : '', 'warning'),
+  ];
+  return [rule, ...example, ...flow(answer, width, [span('→ ', 'accent')])];
 }
 
 export function routesView(state: ExplorerState, { width, height }: Size): Viewport {
