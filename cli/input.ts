@@ -15,6 +15,12 @@ const PROBLEMS: Readonly<Record<string, readonly [problem: string, hint: string]
 
 export const STANDARD_INPUT = '-';
 
+export function requireOneStandardInput(paths: readonly (string | undefined)[]): void {
+  if (paths.filter((path) => path === STANDARD_INPUT).length > 1) {
+    throw new InputError('only one input can come from standard input', { hint: 'Put the others in files.' });
+  }
+}
+
 export function displayName(path: string): string {
   return path === STANDARD_INPUT ? '(standard input)' : path;
 }

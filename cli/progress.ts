@@ -1,6 +1,7 @@
 import { writeSync } from 'node:fs';
 import { printable } from '../ui/text.ts';
 import { isTerminal, lookOf, STDERR } from './output.ts';
+import { withCommas } from '../engine/model/limits.ts';
 
 export interface Progress {
   /** Cheap enough for every turn of a loop. Without a total, the count alone is shown. */
@@ -15,7 +16,7 @@ const BAR_WIDTH = 24;
 const WIPE = '\r\x1b[K';
 
 function gauge(done: number, total: number | undefined): string {
-  if (!total) return String(done).replace(/\B(?=(\d{3})+$)/g, ',');
+  if (!total) return withCommas(done);
   const share = Math.min(Math.max(done / total, 0), 1);
   return `${'█'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '░')} ${Math.floor(share * 100)}%`;
 }

@@ -1,6 +1,7 @@
 import { type Bytes, decode } from '../engine/model/bytes.ts';
 import { redact } from '../engine/model/secrets.ts';
 import { hexByte } from '../engine/request/escape.ts';
+import { withCommas } from '../engine/model/limits.ts';
 
 /** Controls, and the marks that reorder text on a screen. */
 export const UNSAFE = /[\0-\x1f\x7f-\x9f\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
@@ -32,7 +33,7 @@ export function quoted(bytes: Bytes, most = 120): string {
 }
 
 export function plural(count: number, noun: string, nouns = `${noun}s`): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : nouns}`;
+  return `${withCommas(count)} ${count === 1 ? noun : nouns}`;
 }
 
 /** The columns that plain text takes on a terminal. */

@@ -8,6 +8,7 @@ import { openAndAnnounce } from '../open-config.ts';
 import { lookOf, print, STDOUT } from '../output.ts';
 import { resultJson, resultText, traceAsAsked } from '../present.ts';
 import { isRequestLine, requestOnLine } from '../request-lines.ts';
+import { withOverrides } from '../../engine/analysis/requests/explore.ts';
 
 const LINES_AT_ONCE = 500;
 
@@ -18,7 +19,7 @@ export function run(invocation: Invocation): number {
       hint: 'Put one of them in a file.',
     });
   }
-  const { exists = [], missing = [] } = invocation.fileOverrides();
+  const overrides = invocation.fileOverrides();
   const config = openAndAnnounce(invocation);
   const look = lookOf(STDOUT);
   const isJson = invocation.has('json');
@@ -27,12 +28,7 @@ export function run(invocation: Invocation): number {
 
   function answer(text: Bytes, line: number): string {
     try {
-      const own = requestOnLine(text, { file: displayName(path), line });
-      const request = {
-        ...own,
-        exists: [...exists, ...(own.exists ?? [])],
-        missing: [...missing, ...(own.missing ?? [])],
-      };
+      const request = withOverrides(requestOnLine(text, { file: displayName(path), line }), overrides);
       const result = traceAsAsked(config, request, invocation);
       if (isJson) return resultJson(config, result, invocation);
       return isVerbose

@@ -7,7 +7,7 @@ import type { Request } from '../../engine/model/request.ts';
 import { jsonLine } from '../../ui/json.ts';
 import { diffDocument, diffReport } from '../../ui/report/diff.ts';
 import { diskFiles, within } from '../disk.ts';
-import { displayName, linesOf, readInput, STANDARD_INPUT } from '../input.ts';
+import { displayName, linesOf, readInput, requireOneStandardInput, STANDARD_INPUT } from '../input.ts';
 import type { Invocation } from '../invocation.ts';
 import { requestsInLog } from '../log-requests.ts';
 import { chooseConfig, type ConfigOptions, configOptions, openConfig, printWarnings } from '../open-config.ts';
@@ -89,8 +89,7 @@ export async function run(invocation: Invocation): Promise<number> {
       hint: 'Leave out --config and --sample.',
     });
   const inputs = [...paths, ...invocation.all('requests'), ...invocation.all('log'), options.files];
-  if (inputs.filter((path) => path === STANDARD_INPUT).length > 1)
-    throw new InputError('only one input can come from standard input', { hint: 'Put the others in files.' });
+  requireOneStandardInput(inputs);
   const overrides = invocation.fileOverrides();
   const configs = { old: openSide(options, paths[0]!), new: openSide(options, paths[1]!) };
   for (const config of Object.values(configs)) printWarnings(config);

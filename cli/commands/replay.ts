@@ -10,7 +10,7 @@ import { requestFromWords } from '../../engine/request/parse.ts';
 import { jsonLine } from '../../ui/json.ts';
 import { replayDocument } from '../../ui/report/replay-json.ts';
 import { replayReport } from '../../ui/report/replay.ts';
-import { STANDARD_INPUT, unreadable } from '../input.ts';
+import { requireOneStandardInput, STANDARD_INPUT, unreadable } from '../input.ts';
 import type { Invocation } from '../invocation.ts';
 import { openAndAnnounce } from '../open-config.ts';
 import { lookOf, print, STDOUT } from '../output.ts';
@@ -73,8 +73,7 @@ function openForReplay(invocation: Invocation): Config {
 export async function run(invocation: Invocation): Promise<number> {
   const paths = invocation.operands(1, Infinity);
   const inputs = [...paths, invocation.value('config'), invocation.value('files')];
-  if (inputs.filter((path) => path === STANDARD_INPUT).length > 1)
-    throw new InputError('only one input can come from standard input', { hint: 'Put the others in files.' });
+  requireOneStandardInput(inputs);
   const given = givenArrival(invocation);
   const config = openForReplay(invocation);
   const format = invocation.value('log-format');

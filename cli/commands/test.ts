@@ -7,7 +7,7 @@ import { junitReport } from '../../ui/report/junit.ts';
 import { testDocument } from '../../ui/report/test-json.ts';
 import { testReport } from '../../ui/report/test.ts';
 import { plural, printable } from '../../ui/text.ts';
-import { readInput, STANDARD_INPUT } from '../input.ts';
+import { readInput, requireOneStandardInput, STANDARD_INPUT } from '../input.ts';
 import type { Invocation } from '../invocation.ts';
 import { configOptions, openAndAnnounce } from '../open-config.ts';
 import { codeOf, lookOf, print, STDOUT, write } from '../output.ts';
@@ -69,8 +69,7 @@ function checkUsage(invocation: Invocation, paths: readonly string[]): void {
     throw new InputError("JUnit and JSON can't both go to standard output", {
       hint: 'Name a file: --junit report.xml',
     });
-  if ([...paths, invocation.value('config')].filter((path) => path === STANDARD_INPUT).length > 1)
-    throw new InputError('only one input can come from standard input', { hint: 'Put the others in files.' });
+  requireOneStandardInput([...paths, invocation.value('config')]);
 }
 
 export function run(invocation: Invocation): number {

@@ -4,6 +4,7 @@ import { tidyPath } from '../model/files.ts';
 import type { FileProbe, Outcome } from '../model/outcome.ts';
 import type { Request } from '../model/request.ts';
 import { type Trace, trace } from '../pipeline/trace.ts';
+import { splitQuery } from '../request/escape.ts';
 
 /** One branch of "if this file exists: ...; otherwise, if that one exists: ...; otherwise ...". */
 export interface Alternative {
@@ -80,7 +81,7 @@ export function alternatives(config: Config, request: Request): Alternative[] {
         continue;
       seen.add(path);
       const traced = trace(config, withFile(from.request, path, true), { detail: 'none' });
-      if (path.endsWith('/') && from.request.target.replace(/\?.*/s, '').endsWith('/')) explore(traced);
+      if (path.endsWith('/') && splitQuery(from.request.target)[0].endsWith('/')) explore(traced);
       else branches.push(...withSecondFile(config, path, traced, from));
       branches.push({ exists: path, request: traced.request, outcome: traced.outcome });
     }

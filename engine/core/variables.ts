@@ -99,3 +99,8 @@ export function unknowable(why: string, standIn: Bytes = ''): VariableDefinition
     },
   };
 }
+
+/** One definition for several names, given with spaces between them and without their common `start`. */
+export function each(names: string, definition: VariableDefinition, start = ''): VariableDefinitions {
+  return Object.fromEntries(names.split(' ').map((name) => [start + name, definition]));
+}

@@ -32,3 +32,8 @@ export function decode(bytes: Bytes): string {
 export function lower(bytes: Bytes): Bytes {
   return NON_ASCII.test(bytes) ? bytes.replace(/[A-Z]+/g, (run) => run.toLowerCase()) : bytes.toLowerCase();
 }
+
+/** Trims spaces only; `trim` would also take tabs and the byte 0xA0. */
+export function trimSpaces(bytes: Bytes): Bytes {
+  return bytes.replace(/^ +|(?<! ) +$/g, '');
+}

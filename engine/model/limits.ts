@@ -22,8 +22,12 @@ export const LIMITS = {
 /** How much of a body a trace reads and keeps. */
 export const BODY_BYTES = 64 * 1024;
 
+export function withCommas(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
 export function amountOf(most: number): string {
-  return most % MIB === 0 ? `${most / MIB} MiB` : String(most).replace(/\B(?=(\d{3})+$)/g, ',');
+  return most % MIB === 0 ? `${most / MIB} MiB` : withCommas(most);
 }
 
 export function overLimit(name: keyof typeof LIMITS, source?: Source): InputError {

@@ -223,8 +223,6 @@ export interface StepFacts {
     readonly uri?: { readonly rule: ProxyUriRule; readonly prefix: Bytes; readonly replacement: Bytes };
     readonly lostQuery: Bytes;
     readonly values: Values;
-    /** Names of the headers or parameters that the config sets. */
-    readonly written: readonly Bytes[];
   };
   'backend-answer': {
     readonly status: number;

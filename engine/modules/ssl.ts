@@ -4,7 +4,7 @@ import type { Listener } from '../core/config.ts';
 import { type Loader, type Module, stores, storesFlag } from '../core/module.ts';
 import type { Server } from '../core/scope.ts';
 import { list, setting } from '../core/setting.ts';
-import { unknowable, type VariableDefinition } from '../core/variables.ts';
+import { each, unknowable, type VariableDefinition } from '../core/variables.ts';
 import type { Bytes } from '../model/bytes.ts';
 
 const certificates = list<Bytes>('ssl_certificate');
@@ -61,14 +61,12 @@ export const sslModule: Module = {
     ssl_early_data: { get: () => '' },
     ssl_protocol: negotiated('TLSv1.3'),
     ssl_cipher: negotiated('TLS_AES_256_GCM_SHA384'),
-    ...Object.fromEntries(
-      'ciphers curve curves session_id alpn_protocol sigalg'.split(' ').map((name) => [`ssl_${name}`, negotiated('')]),
-    ),
+    ...each('ciphers curve curves session_id alpn_protocol sigalg', negotiated(''), 'ssl_'),
     // A made-up request has no client certificate, and is HTTP/1.
-    ...Object.fromEntries(
-      'escaped_cert cert raw_cert fingerprint i_dn i_dn_legacy s_dn s_dn_legacy serial v_end v_remain v_start'
-        .split(' ')
-        .map((name) => [`ssl_client_${name}`, { get: () => undefined }]),
+    ...each(
+      'escaped_cert cert raw_cert fingerprint i_dn i_dn_legacy s_dn s_dn_legacy serial v_end v_remain v_start',
+      { get: () => undefined },
+      'ssl_client_',
     ),
     http2: { get: () => '' },
     http3: { get: () => '' },

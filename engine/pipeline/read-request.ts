@@ -15,6 +15,7 @@ import {
 import { speaksTls, verifyClient } from '../modules/ssl.ts';
 import { parseHost } from '../request/host.ts';
 import { parseTarget } from '../request/target.ts';
+import { splitQuery } from '../request/escape.ts';
 
 const METHOD = /^[A-Z_-]+$/;
 const ONCE_ONLY =
@@ -89,11 +90,11 @@ function readRequestLine(exchange: Exchange, listener: Listener, buffers: HeadBu
   exchange.hadEscape = target.escaped;
   exchange.hadPlus = target.hasPlus;
   exchange.isUriAsSent = target.raw.startsWith('/');
-  if (exchange.steps && target.raw.replace(/\?.*/s, '') !== target.uri) {
+  if (exchange.steps && splitQuery(target.raw)[0] !== target.uri) {
     exchange.steps.add({
       kind: 'uri',
       source: server.entry(mergeSlashes)?.source,
-      raw: target.raw.replace(/\?.*/s, ''),
+      raw: splitQuery(target.raw)[0],
       uri: target.uri,
     });
   }

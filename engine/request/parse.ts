@@ -1,4 +1,4 @@
-import { type Bytes, decode, encode, lower } from '../model/bytes.ts';
+import { type Bytes, decode, encode, lower, trimSpaces } from '../model/bytes.ts';
 import { InputError } from '../model/errors.ts';
 import { LIMITS, overLimit } from '../model/limits.ts';
 import type { BackendScript, Header, Request } from '../model/request.ts';
@@ -36,7 +36,7 @@ function headersOf(values: FlagValues, flag: string): Header[] {
   return (values.get(flag) ?? []).map((line) => {
     const colon = line.indexOf(':');
     if (colon < 1 || /[\r\n]/.test(line)) invalid(`--${flag}`, line, "one line of the form 'Name: value'");
-    return [line.slice(0, colon), line.slice(colon + 1).replace(/^ +|(?<! ) +$/g, '')];
+    return [line.slice(0, colon), trimSpaces(line.slice(colon + 1))];
   });
 }
 

@@ -1,4 +1,4 @@
-import type { Bytes } from '../model/bytes.ts';
+import { type Bytes, trimSpaces } from '../model/bytes.ts';
 import { percentDecoded } from './escape.ts';
 
 export interface Target {
@@ -34,7 +34,7 @@ function resolveSegments(path: Bytes, mergeSlashes: boolean): Bytes | undefined 
 
 /** The target without its scheme and authority, or undefined if the request line is malformed. */
 function splitTarget(target: Bytes): { readonly raw: Bytes; readonly authority: Bytes | undefined } | undefined {
-  const text = target.replace(/^ +|(?<! ) +$/g, '');
+  const text = trimSpaces(target);
   if (/[\0- \x7f]/.test(text)) return undefined;
   if (text.startsWith('/')) return { raw: text, authority: undefined };
   const [, authority, raw = '/'] = ABSOLUTE.exec(text) ?? [];

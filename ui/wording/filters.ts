@@ -1,4 +1,4 @@
-import type { Bytes } from '../../engine/model/bytes.ts';
+import { type Bytes, toOctets } from '../../engine/model/bytes.ts';
 import type { StepOf } from '../../engine/model/step.ts';
 import { hexByte } from '../../engine/request/escape.ts';
 import { show } from '../text.ts';
@@ -8,7 +8,7 @@ import type { Detail, Wording } from './types.ts';
 /** Bytes as the characters that a charset makes of them. */
 export function readAs(bytes: Bytes, charset: Bytes): string | undefined {
   try {
-    return new TextDecoder(charset).decode(Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)));
+    return new TextDecoder(charset).decode(toOctets(bytes));
   } catch {
     return undefined;
   }

@@ -10,6 +10,7 @@ import { instructionIndex, rewritesIn } from './blocks.ts';
 import { isLoopback } from './entrances.ts';
 import { diskPaths, patternPaths, rewritePaths, withPath } from './paths.ts';
 import { variationsOf } from './variations.ts';
+import { splitQuery } from '../../request/escape.ts';
 
 /** What the user said of the server's disk. It holds for every request that we make. */
 export type FileOverrides = Pick<Request, 'exists' | 'missing'>;
@@ -117,7 +118,7 @@ function decisionsOf({ steps, request }: Trace, idOf: (thing: object | undefined
       if (step.kind === 'location') block = idOf(step.source);
       return decision;
     });
-  return [...decisions, `${block} ${request.target.replace(/\?.*/s, '').endsWith('/')}`];
+  return [...decisions, `${block} ${splitQuery(request.target)[0].endsWith('/')}`];
 }
 
 /** Traces the seeds and what they lead to, the least odd requests first. */

@@ -86,7 +86,6 @@ function forward(exchange: Exchange, family: Family): Verdict {
     call,
     lostQuery: '',
     values: valuesIn(exchange, pass.url),
-    written: exchange.scope.get(family.fields).map(({ name }) => name),
   });
   return callBackend(exchange, family, call, source);
 }

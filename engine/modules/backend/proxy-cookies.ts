@@ -2,14 +2,12 @@ import { refuse } from '../../config/directive.ts';
 import type { Exchange } from '../../core/exchange.ts';
 import type { DirectiveRule, DirectiveRules } from '../../core/module.ts';
 import { list, type Setting } from '../../core/setting.ts';
-import { type Bytes, lower } from '../../model/bytes.ts';
+import { type Bytes, lower, trimSpaces } from '../../model/bytes.ts';
 import { meet } from '../unmodelled.ts';
 import { compileSubstitution, substitute, type Substitution } from './substitution.ts';
 
 const domains = list<Substitution>('proxy_cookie_domain');
 const paths = list<Substitution>('proxy_cookie_path');
-
-const trimmed = (text: Bytes): Bytes => text.replace(/^ +|(?<! ) +$/g, '');
 
 /** A Set-Cookie value with its Domain and Path changed. nginx respaces only a cookie that it changes. */
 export function rewriteCookie(exchange: Exchange, cookie: Bytes): Bytes {
@@ -17,8 +15,8 @@ export function rewriteCookie(exchange: Exchange, cookie: Bytes): Bytes {
   let isChanged = false;
   const attributes = cookie.split(';').map((attribute, index) => {
     const equals = attribute.indexOf('=');
-    if (equals < 0) return trimmed(attribute);
-    const [name, value] = [trimmed(attribute.slice(0, equals)), trimmed(attribute.slice(equals + 1))];
+    if (equals < 0) return trimSpaces(attribute);
+    const [name, value] = [trimSpaces(attribute.slice(0, equals)), trimSpaces(attribute.slice(equals + 1))];
     const rules =
       index === 0 ? undefined : lower(name) === 'domain' ? domains : lower(name) === 'path' ? paths : undefined;
     const changed = rules && substitute(exchange, exchange.scope.get(rules), `the cookie's ${name}`, value);

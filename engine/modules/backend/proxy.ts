@@ -143,7 +143,6 @@ function forward(exchange: Exchange, family: Family): Verdict {
     uri,
     lostQuery: target.includes('?') ? '' : exchange.args,
     values: valuesIn(exchange, pass.url),
-    written: scope.get(family.fields).map(({ name }) => name),
   });
   return callBackend(
     exchange,

@@ -1,7 +1,7 @@
 import type { Exchange } from '../../core/exchange.ts';
 import type { Module } from '../../core/module.ts';
 import { headerVariable, valuesOf } from '../../core/response.ts';
-import { unknowable, type VariableDefinition } from '../../core/variables.ts';
+import { each, unknowable, type VariableDefinition } from '../../core/variables.ts';
 import type { Bytes } from '../../model/bytes.ts';
 import type { Source } from '../../model/source.ts';
 import { cookieIn } from '../http/variables.ts';
@@ -39,8 +39,6 @@ function backendCookie({ backend }: Exchange, _: Source, name: Bytes): Bytes | u
 
 const measured = (standIn: Bytes): VariableDefinition =>
   perAttempt((_, ...asked) => unknowable('depends on the real backend', standIn).get(...asked));
-const family = (names: string, definition: VariableDefinition): Record<string, VariableDefinition> =>
-  Object.fromEntries(names.split(' ').map((name) => [`upstream_${name}`, definition]));
 
 export const backendVariablesModule: Module = {
   variables: {
@@ -51,8 +49,8 @@ export const backendVariablesModule: Module = {
     upstream_http_: { get: backendHeader, fresh: true },
     upstream_cookie_: { get: backendCookie, fresh: true },
     // Caches give their own caveat, and without one these are empty.
-    ...family('cache_status cache_etag cache_last_modified trailer_', { get: () => undefined }),
-    ...family('response_time connect_time header_time', measured('0.000')),
-    ...family('bytes_received bytes_sent response_length', measured('0')),
+    ...each('cache_status cache_etag cache_last_modified trailer_', { get: () => undefined }, 'upstream_'),
+    ...each('response_time connect_time header_time', measured('0.000'), 'upstream_'),
+    ...each('bytes_received bytes_sent response_length', measured('0'), 'upstream_'),
   },
 };

@@ -2,7 +2,7 @@ import { parseSize } from '../../config/values.ts';
 import type { Exchange } from '../../core/exchange.ts';
 import type { Module } from '../../core/module.ts';
 import { headerVariable, valuesOf } from '../../core/response.ts';
-import { unknowable, type VariableDefinition } from '../../core/variables.ts';
+import { each, unknowable, type VariableDefinition } from '../../core/variables.ts';
 import { type Bytes, lower } from '../../model/bytes.ts';
 import type { Source } from '../../model/source.ts';
 import { parseAddress } from '../../request/address.ts';
@@ -81,8 +81,6 @@ const http = fresh((exchange, _, name) => requestHeader(exchange, name.slice('ht
 const sent: VariableDefinition = { get: sentHeader };
 const ifProxied = (get: Getter): VariableDefinition =>
   fresh((exchange, at, name) => (exchange.shared.hasProxyHeader ? get(exchange, at, name) : undefined));
-const each = (names: string, definition: VariableDefinition): Record<string, VariableDefinition> =>
-  Object.fromEntries(names.split(' ').map((name) => [name, definition]));
 
 export const coreVariablesModule: Module = {
   variables: {
